@@ -6,9 +6,11 @@ import threading
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from enum import StrEnum
+from typing import Protocol
 
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
+from scipy import sparse
 
 
 class BackendError(Exception):
@@ -34,6 +36,14 @@ class Stop(StrEnum):
     OTHER_LIMIT = "other-limit"
 
 
+class Capability(StrEnum):
+    """What only some solvers can do."""
+
+    INFINITE_BOUNDS = "infinite-bounds"  # variables need no finite bounds
+    DUALS = "duals"  # `open_lp` gives dual values
+    ADD_COLUMNS = "add-columns"  # `open_lp` re-solves from its last basis after a change
+
+
 @dataclass(frozen=True)
 class Options:
     time_limit: float | None = None  # wall-clock seconds, handing the model over included
@@ -56,3 +66,44 @@ class Outcome:
     version: str
     build_seconds: float
     solve_seconds: float
+
+
+@dataclass(frozen=True)
+class BackendInfo:
+    name: str
+    installed: bool
+    licensed: bool
+    version: str | None
+    note: str
+
+
+@dataclass(frozen=True)
+class LpOutcome:
+    """The last three fields are None unless `stop` is GAP_CLOSED."""
+
+    stop: Stop
+    objective: float | None = None
+    values: NDArray[np.float64] | None = None
+    duals: NDArray[np.float64] | None = None  # a column's reduced cost is cost - duals @ column
+
+
+class LinearProgram(Protocol):
+    """A minimisation over non-negative columns that keeps its basis from solve to solve.
+
+    Rows and columns are numbered in the order they were added. A scalar serves for a whole array.
+    """
+
+    def add_columns(self, cost: ArrayLike, upper: ArrayLike, matrix: sparse.csc_array) -> None:
+        """`matrix` has a line per existing row and a column per new column."""
+
+    def add_rows(self, lower: ArrayLike, upper: ArrayLike, matrix: sparse.csr_array) -> None:
+        """`matrix` has a line per new row and a column per existing column."""
+
+    def set_column_upper(self, columns: ArrayLike, upper: ArrayLike) -> None: ...
+
+    def set_row_bounds(self, rows: ArrayLike, lower: ArrayLike, upper: ArrayLike) -> None: ...
+
+    def delete_columns(self, columns: ArrayLike) -> None:
+        """The columns that stay keep their order and are renumbered from 0."""
+
+    def solve(self, time_limit: float | None = None) -> LpOutcome: ...

@@ -49,6 +49,9 @@ class Arrays:
     row_lower: NDArray[np.float64]
     row_upper: NDArray[np.float64]
 
+    def objective(self, values: NDArray[np.float64]) -> float:
+        return float((self.cost * values).sum() + self.constant)
+
 
 class Model:
     """Collects blocks of variables and rows. Variables are known by their column numbers."""
@@ -121,6 +124,7 @@ class Model:
         """Add `count` rows from (row within the block, column, coefficient) triples."""
         rows = self._open_rows(name, [range(1, count + 1)], np.ones(count, bool), lower, upper)
         within, columns, values = (part.ravel() for part in np.broadcast_arrays(*entries))
+        within, columns, values = (part[columns != ABSENT] for part in (within, columns, values))
         self._entries.append((rows[within.astype(np.intp)], columns.astype(np.intp), values.astype(float)))
 
     def minimise(self, terms: Sequence[Term], constant: float = 0.0) -> None:
