@@ -1,0 +1,119 @@
+"""Our JSON instance and plan files."""
+
+from __future__ import annotations
+
+import json
+from collections.abc import Mapping
+from typing import Any
+
+from pydantic import ConfigDict, field_validator
+
+from conpvrp.problem.errors import InputError
+from conpvrp.problem.instance import Instance
+from conpvrp.problem.plan import Route
+from conpvrp.problem.result import PLAN_FORMAT
+from conpvrp.problem.validation import Label, Record, Whole
+
+INSTANCE_FORMAT = 1
+
+
+def looks_like_json(text: str) -> bool:
+    return text.lstrip()[:1] in "{["
+
+
+def parse_instance(text: str) -> Instance:
+    fields = _document(text, INSTANCE_FORMAT)
+    if "routes" in fields and "customers" not in fields:
+        raise InputError("this is a plan, not an instance")
+    return Instance.from_dict(fields)
+
+
+def instance_text(instance: Instance) -> str:
+    return json_text({"format": INSTANCE_FORMAT} | instance.to_dict())
+
+
+class _PlanPart(Record):
+    model_config = ConfigDict(extra="ignore")  # times and values are recomputed, never trusted
+
+
+class _Stop(_PlanPart):
+    id: Label
+
+
+class _Route(_PlanPart):
+    day: Whole
+    vehicle: Whole
+    stops: tuple[_Stop, ...]
+
+    @field_validator("stops", mode="before")
+    @classmethod
+    def _bare_ids(cls, stops: object) -> object:
+        if isinstance(stops, list):
+            return [stop if isinstance(stop, dict) else {"id": stop} for stop in stops]
+        return stops
+
+
+class _Plan(_PlanPart):
+    objective: str | None = None
+    routes: tuple[_Route, ...]
+
+
+def parse_plan(text: str) -> tuple[list[Route], str | None]:
+    """The routes, and the objective if the file names one."""
+    fields = _document(text, PLAN_FORMAT)
+    if "customers" in fields and "routes" not in fields:
+        raise InputError("this is an instance, not a plan")
+    plan = _Plan.from_dict(fields)
+    routes = [Route(route.day, route.vehicle, [stop.id for stop in route.stops]) for route in plan.routes]
+    return routes, plan.objective
+
+
+def json_text(document: Mapping[str, Any]) -> str:
+    """JSON with one line per key, and one per entry of a list of lists or objects."""
+
+    def compact(value: object) -> str:
+        return json.dumps(value, ensure_ascii=False, allow_nan=False)
+
+    def spread(value: object) -> str:
+        if isinstance(value, list) and value and isinstance(value[0], list | dict):
+            return "[\n" + ",\n".join(f"    {compact(entry)}" for entry in value) + "\n  ]"
+        return compact(value)
+
+    return "{\n" + ",\n".join(f"  {compact(key)}: {spread(value)}" for key, value in document.items()) + "\n}\n"
+
+
+def _document(text: str, newest_format: int) -> dict[str, Any]:
+    try:
+        document = json.loads(text, object_pairs_hook=_without_repeats)
+    except json.JSONDecodeError as error:
+        cut_off = not text[error.pos :].strip() or error.msg.startswith("Unterminated")
+        cause = "the file ends too early; is it cut off?" if cut_off else f"not valid JSON ({error.msg})"
+        raise InputError(f"line {error.lineno}, column {error.colno}: {cause}") from None
+    except InputError:
+        raise
+    except (RecursionError, ValueError):
+        raise InputError("not valid JSON: it is nested too deeply or holds an endless number") from None
+    if not isinstance(document, dict):
+        raise InputError("line 1: should be one JSON object with keys")
+    fields = {key.lower(): value for key, value in document.items()}
+    _require_known_format(fields.pop("format", None), newest_format)
+    return fields
+
+
+def _require_known_format(version: object, newest: int) -> None:
+    if version is None:
+        return
+    if isinstance(version, bool) or not isinstance(version, int | float) or version < 1:
+        raise InputError(f"format: should be a version number such as {newest}, not {version!r}")
+    if version > newest:
+        raise InputError(f"format: version {version} is newer than this release reads ({newest}); upgrade conpvrp")
+
+
+def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+    fields, seen = dict(pairs), set()
+    for key, _ in pairs:
+        if key.lower() in seen:
+            owner = f"entry with id {fields['id']!r}, " if "id" in fields else ""
+            raise InputError(f"{owner}{key}: the key is given twice")
+        seen.add(key.lower())
+    return fields

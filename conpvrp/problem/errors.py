@@ -1,0 +1,54 @@
+"""The errors that the library raises on purpose."""
+
+from __future__ import annotations
+
+import difflib
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+
+_PROBLEMS_SHOWN = 200
+
+
+class InputError(ValueError):
+    """A file, a value or an option cannot be used. Each problem reads `place: cause`."""
+
+    def __init__(self, *problems: str, file: str | None = None) -> None:
+        super().__init__(*problems)
+        self.problems = problems
+        self.file = file
+
+    def __str__(self) -> str:
+        prefix = f"{self.file}: " if self.file else ""
+        lines = [prefix + problem for problem in self.problems[:_PROBLEMS_SHOWN]]
+        if len(self.problems) > _PROBLEMS_SHOWN:
+            lines.append(f"{prefix}and {len(self.problems) - _PROBLEMS_SHOWN} more problems")
+        return "\n".join(lines)
+
+
+class SolverError(RuntimeError):
+    """A solver, or this library, went wrong. The input is not to blame."""
+
+
+@contextmanager
+def blaming(file: object) -> Iterator[None]:
+    """Name `file` in any InputError that does not yet name one."""
+    try:
+        yield
+    except InputError as error:
+        error.file = error.file or str(file)
+        raise
+
+
+def suggestion(word: str, choices: Iterable[str]) -> str:
+    """The nearest choice as a question, or else all of them."""
+    choices = list(choices)
+    close = difflib.get_close_matches(word.lower(), choices, n=1)
+    return f"did you mean '{close[0]}'?" if close else f"choose from {', '.join(choices)}"
+
+
+def choose(kind: str, word: str, choices: Iterable[str]) -> str:
+    """`word` as spelt among `choices`, whatever its letter case."""
+    choices = list(choices)
+    if (name := str(word).strip().lower()) in choices:
+        return name
+    raise InputError(f"unknown {kind} '{word}'; {suggestion(name, choices)}")

@@ -1,0 +1,29 @@
+"""Distances between points, element by element, with numpy broadcasting."""
+
+from __future__ import annotations
+
+import numpy as np
+from numpy.typing import NDArray
+
+EARTH_RADIUS_KM = 6371.0088
+
+Floats = NDArray[np.float64]
+
+
+def euclidean(origins: Floats, destinations: Floats) -> Floats:
+    """Points are (x, y) along the last axis."""
+    across = origins[..., 0] - destinations[..., 0]
+    along = origins[..., 1] - destinations[..., 1]
+    return np.sqrt(across * across + along * along)
+
+
+def great_circle_km(origins: Floats, destinations: Floats) -> Floats:
+    """Points are (latitude, longitude) in degrees along the last axis."""
+    first, second = _on_unit_sphere(origins), _on_unit_sphere(destinations)
+    chord = np.sqrt(sum((a - b) ** 2 for a, b in zip(first, second, strict=True)))
+    return 2 * EARTH_RADIUS_KM * np.arcsin(np.minimum(chord / 2, 1))
+
+
+def _on_unit_sphere(points: Floats) -> tuple[Floats, Floats, Floats]:
+    latitude, longitude = np.radians(points[..., 0]), np.radians(points[..., 1])
+    return np.cos(latitude) * np.cos(longitude), np.cos(latitude) * np.sin(longitude), np.sin(latitude)

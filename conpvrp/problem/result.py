@@ -1,0 +1,103 @@
+"""What a solve returns."""
+
+from __future__ import annotations
+
+from dataclasses import asdict, dataclass
+from enum import StrEnum
+from typing import TYPE_CHECKING, Any, NamedTuple
+
+from conpvrp.problem.objective import Objective
+from conpvrp.problem.plan import TimedRoute
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+PLAN_FORMAT = 1
+
+
+class Status(StrEnum):
+    OPTIMAL = "optimal"
+    FEASIBLE = "feasible"
+    INFEASIBLE = "infeasible"
+    UNKNOWN = "unknown"
+
+
+def relative_gap(value: float | None, bound: float | None) -> float | None:
+    """`(value - bound) / value`: the one gap formula, whichever solver ran."""
+    if value is None or bound is None:
+        return None
+    return max(0.0, (value - bound) / value) if value > 0 else 0.0
+
+
+class Progress(NamedTuple):
+    """The best value and bound at one moment of a solve."""
+
+    seconds: float
+    value: float | None
+    bound: float | None
+
+    @property
+    def gap(self) -> float | None:
+        return relative_gap(self.value, self.bound)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Result:
+    """A checked plan, if one was found, and what is known about its quality."""
+
+    status: Status
+    objective: Objective
+    value: float | None
+    bound: float | None
+    seconds: float
+    routes: tuple[TimedRoute, ...]
+    instance: str = ""
+    method: str = ""
+    backend: str = ""
+    solver_version: str | None = None  # None if the backend was not needed
+    stopped_by: str = ""
+    bound_source: str | None = None
+    build_seconds: float | None = None
+    solve_seconds: float | None = None
+    notes: tuple[str, ...] = ()
+    history: tuple[Progress, ...] = ()
+
+    @property
+    def gap(self) -> float | None:
+        return relative_gap(self.value, self.bound)
+
+    def to_frame(self) -> pd.DataFrame:
+        """One row per visit."""
+        import pandas as pd
+
+        rows = [
+            (route.day, route.vehicle, position, stop.id, stop.arrival, stop.start, stop.end)
+            for route in self.routes
+            for position, stop in enumerate(route.stops, 1)
+        ]
+        return pd.DataFrame(rows, columns=["day", "vehicle", "stop", "id", "arrival", "start", "end"])
+
+    def to_dict(self) -> dict[str, Any]:
+        """The plan file's content."""
+        names = (
+            "status objective value bound gap seconds instance method backend solver_version stopped_by"
+            " bound_source build_seconds solve_seconds"
+        )
+        return {
+            "format": PLAN_FORMAT,
+            **{name: getattr(self, name) for name in names.split()},
+            "notes": list(self.notes),
+            "routes": [_route_dict(route) for route in self.routes],
+            "history": [list(moment) for moment in self.history],
+        }
+
+
+def _route_dict(route: TimedRoute) -> dict[str, Any]:
+    return {
+        "day": route.day,
+        "vehicle": route.vehicle,
+        "stops": [asdict(stop) for stop in route.stops],
+        "end": route.end,
+        "travel": route.travel,
+        "load": route.load,
+    }
