@@ -37,7 +37,7 @@ def version() -> str:
 
 def native_arguments(params: Mapping[str, object]) -> list[str]:
     """CBC only grumbles about a bad parameter and carries on, so try each out beforehand."""
-    arguments = []
+    arguments: list[str] = []
     for name, value in params.items():
         if not any(full.startswith(name.lower()) and len(name) >= len(short) for short, full in _names()):
             raise unknown_parameter("cbc", name, (full for _, full in _names()))

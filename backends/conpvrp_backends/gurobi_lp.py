@@ -13,7 +13,7 @@ from scipy import sparse
 
 from .gurobi_common import configure, open_environment, stop_of, translated_errors
 from .interface import LpOutcome, Options, Stop
-from .lp_common import compressed, row_sides, selection, solve_without_columns, vector
+from .lp_common import compressed, log_lines, row_sides, selection, solve_without_columns, vector
 
 
 class GurobiProgram:
@@ -69,7 +69,9 @@ class GurobiProgram:
         with translated_errors():
             model.update()
             if not self._columns:
-                return solve_without_columns(*(model.getAttr(side, self._activities) for side in ("LB", "UB")))
+                return solve_without_columns(
+                    *(model.getAttr(side, self._activities) for side in ("LB", "UB"))
+                )
             model.setParam("TimeLimit", math.inf if time_limit is None else max(0.0, time_limit))
             model.optimize(self._forward_log if self._options.log else None)
             if (stop := stop_of(model)) is not Stop.GAP_CLOSED:
@@ -79,8 +81,7 @@ class GurobiProgram:
 
     def _forward_log(self, model: gurobipy.Model, where: int) -> None:
         if where == GRB.Callback.MESSAGE and self._options.log:
-            for line in model.cbGet(GRB.Callback.MSG_STRING).splitlines():
-                self._options.log(line)
+            log_lines(self._options.log, model.cbGet(GRB.Callback.MSG_STRING))
 
 
 def _vectors(matrix: sparse.csr_array | sparse.csc_array) -> list[tuple[list[int], list[float]]]:

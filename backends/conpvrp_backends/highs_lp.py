@@ -11,7 +11,7 @@ from scipy import sparse
 
 from .highs_common import failure, new_highs, require, stop_of
 from .interface import LpOutcome, Options, Stop
-from .lp_common import compressed, row_sides, selection, solve_without_columns, vector
+from .lp_common import compressed, log_lines, row_sides, selection, solve_without_columns, vector
 
 _DUAL, _PRIMAL = 1, 4
 
@@ -24,7 +24,7 @@ class HighsProgram:
         self._options = options
         self._tightened = True
         if log := options.log:
-            self._highs.cbLogging.subscribe(lambda event: [log(line) for line in event.message.splitlines()])
+            self._highs.cbLogging.subscribe(lambda event: log_lines(log, event.message))
         lower, upper = row_sides(row_lower, row_upper)
         self.add_rows(lower, upper, sparse.csr_array((len(lower), 0)))
 
@@ -32,13 +32,13 @@ class HighsProgram:
         matrix = compressed(matrix, "csc", self._highs.getNumRow())
         count = matrix.shape[1]
         vectors = vector(cost, count), np.zeros(count), vector(upper, count)
-        require(self._highs.addCols(count, *vectors, *_entries(matrix)), "add columns")
+        require(self._highs.addCols(count, *vectors, matrix.nnz, *_entries(matrix)), "add columns")
 
     def add_rows(self, lower: ArrayLike, upper: ArrayLike, matrix: sparse.csr_array) -> None:
         matrix = compressed(matrix, "csr", self._highs.getNumCol())
         count = matrix.shape[0]
         sides = vector(lower, count), vector(upper, count)
-        require(self._highs.addRows(count, *sides, *_entries(matrix)), "add rows")
+        require(self._highs.addRows(count, *sides, matrix.nnz, *_entries(matrix)), "add rows")
         self._tightened = True
 
     def set_column_upper(self, columns: ArrayLike, upper: ArrayLike) -> None:
@@ -49,7 +49,8 @@ class HighsProgram:
 
     def set_row_bounds(self, rows: ArrayLike, lower: ArrayLike, upper: ArrayLike) -> None:
         chosen, *sides = selection(rows, self._highs.getNumRow(), lower, upper)
-        require(self._highs.changeRowsBounds(len(chosen), chosen, *sides), "change row bounds")
+        status = self._highs.changeRowsBounds(len(chosen), chosen, *sides)  # type: ignore[attr-defined]
+        require(status, "change row bounds")
         self._tightened = True
 
     def delete_columns(self, columns: ArrayLike) -> None:
@@ -91,5 +92,5 @@ class HighsProgram:
             Highs.resetGlobalScheduler(True)  # a `threads` parameter clashed with an earlier solve
 
 
-def _entries(matrix: sparse.csr_array | sparse.csc_array) -> tuple[int, NDArray, NDArray, NDArray]:
-    return matrix.nnz, matrix.indptr[:-1].astype(np.int32), matrix.indices.astype(np.int32), matrix.data
+def _entries(matrix: sparse.csr_array | sparse.csc_array) -> tuple[NDArray, NDArray, NDArray]:
+    return matrix.indptr[:-1].astype(np.int32), matrix.indices.astype(np.int32), matrix.data

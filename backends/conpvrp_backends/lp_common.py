@@ -2,11 +2,18 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
+
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 from scipy import sparse
 
 from .interface import LpOutcome, Stop
+
+
+def log_lines(log: Callable[[str], None], text: str) -> None:
+    for line in text.splitlines():
+        log(line)
 
 
 def vector(values: ArrayLike, count: int) -> NDArray[np.float64]:

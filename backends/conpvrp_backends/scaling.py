@@ -95,7 +95,9 @@ def _choose_step_count(arrays: Arrays) -> float:
     return candidates[-1]
 
 
-def _multipliers(matrix: sparse.csr_array, decisive: NDArray[np.bool_], box: Arrays, limits: tuple[float, float]) -> Vector:
+def _multipliers(
+    matrix: sparse.csr_array, decisive: NDArray[np.bool_], box: Arrays, limits: tuple[float, float]
+) -> Vector:
     """Per row, the least power of ten that makes its `decisive` entries whole, or the most that fits."""
     rows, size = _row_of_entry(matrix), np.abs(matrix.data)
     reach = _row_sums(matrix, size * np.maximum(np.maximum(-box.lower, box.upper), 1)[matrix.indices])
@@ -138,7 +140,9 @@ def _round_up(matrix: sparse.csr_array, box: Arrays) -> tuple[sparse.csr_array, 
     """Whole coefficients, and how far that can lower each row, which takes a negative variable."""
     rounded = matrix.copy()
     rounded.data = np.ceil(matrix.data)
-    return rounded, _row_sums(matrix, (rounded.data - matrix.data) * np.maximum(-box.lower, 0)[matrix.indices])
+    return rounded, _row_sums(
+        matrix, (rounded.data - matrix.data) * np.maximum(-box.lower, 0)[matrix.indices]
+    )
 
 
 def _relax(

@@ -5,7 +5,6 @@ from __future__ import annotations
 import math
 import re
 import tempfile
-from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -14,6 +13,7 @@ from . import cbc_program
 from .backend import Backend
 from .interface import BackendError, Capability, Stop
 from .run import Run
+from .starts import complete_start
 from .writers import mps_text
 
 _NUMBER = r"(-?[\d.]+(?:e[-+]?\d+)?)"
@@ -22,8 +22,7 @@ _BOUND = re.compile(
 )
 _SOLUTION = re.compile(rf"Cbc00(?:04|12|16)I Integer solution of {_NUMBER}")
 _GAP = re.compile(rf"Cbc0011I Exiting as integer gap of {_NUMBER}")
-_SHARE_FOR_START = 0.2
-_MOST_SECONDS_FOR_START = 10.0
+_PLAIN_SEARCH = ["-presolve", "off", "-cuts", "off", "-heuristics", "off"]
 
 
 class CbcBackend(Backend):
@@ -35,34 +34,17 @@ class CbcBackend(Backend):
 
     def search(self, run: Run) -> Stop:
         native = cbc_program.native_arguments(run.options.params)
-        if run.start is not None and run.values is None:
-            _complete_start(run, run.start, native)
+        complete_start(run, lambda restricted: _attempt(restricted, [*native, "-maxSolutions", "1"]))
         stop = _attempt(run, native)
-        if stop in (Stop.INFEASIBLE, None):
-            # Preprocessing is behind most of its crashes and false proofs: ask again without it.
+        if stop is None:  # a plainer search gets round most crashes
             run.retract_bound()
-            stop = _attempt(run, [*native, "-preprocess", "off", "-presolve", "off"])
+            stop = _attempt(run, [*native, *_PLAIN_SEARCH])
         if stop is None:
             raise BackendError("cbc crashed or returned a point that breaks the model; try another backend")
         return stop
 
 
 BACKEND = CbcBackend
-
-
-def _complete_start(run: Run, start: np.ndarray, native: list[str]) -> None:
-    """CBC is safe only with a whole, feasible start. Look for one that has the given integers."""
-    arrays = run.arrays
-    fixed = arrays.integer & ~np.isnan(start)
-    if not fixed.any():
-        return
-    lower, upper = np.where(fixed, start, arrays.lower), np.where(fixed, start, arrays.upper)
-    seconds = min(_SHARE_FOR_START * run.seconds_left(), _MOST_SECONDS_FOR_START)
-    options = replace(run.options, time_limit=seconds, start=None, progress=None)
-    restricted = Run(replace(arrays, lower=lower, upper=upper), options)
-    _attempt(restricted, [*native, "-maxSolutions", "1"])
-    if restricted.values is not None:
-        run.offer(restricted.values)
 
 
 def _attempt(run: Run, arguments: list[str]) -> Stop | None:
@@ -98,6 +80,7 @@ def _write_inputs(run: Run, folder: Path) -> list[str]:
 def _settings(run: Run) -> list[str]:
     settings = {
         "timeMode": "elapsed",
+        "preprocess": "off",  # it cuts off optima, even of five-variable models
         "ratioGap": run.options.gap,
         "increment": 1e-8,
         "integerTolerance": 1e-7,
@@ -113,17 +96,19 @@ class _Log:
 
     def __init__(self, run: Run) -> None:
         self._run = run
+        self._best = math.inf if run.objective is None else run.objective
         self.open_gap = 0.0
         self.infeasible = False
 
     def read(self, line: str) -> None:
         self._run.log(line)
         if found := _BOUND.match(line):
-            bound = float(found[1])
+            bound = min(float(found[1]), self._best)  # it only holds for solutions better than the best
             printed_digits = 6 if line.startswith("Continuous") else 8
             self._run.prove(bound - abs(bound) * 10.0 ** (1 - printed_digits))
         elif found := _SOLUTION.match(line):
-            self._run.report(float(found[1]))
+            self._best = min(float(found[1]), self._best)
+            self._run.report(self._best)
         elif found := _GAP.match(line):
             self.open_gap = max(self.open_gap, float(found[1]))
         elif line.startswith("Problem is infeasible"):

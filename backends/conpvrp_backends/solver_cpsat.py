@@ -28,7 +28,7 @@ class CpSatBackend(Backend):
     name = "cpsat"
 
     def version(self) -> str:
-        return ortools.__version__
+        return ortools.__version__  # type: ignore[attr-defined]
 
     def search(self, run: Run) -> Stop:
         if not np.isfinite(run.arrays.upper - run.arrays.lower).all():
@@ -89,6 +89,7 @@ def _new_solver(run: Run, native: str) -> cp_model.CpSolver:
     if "num_search_workers" not in run.options.params:  # its older name; both at once are refused
         parameters.num_workers = run.options.threads or max(_PORTFOLIO, run.threads)
     parameters.random_seed = run.options.seed % 2**31
+    parameters.presolve_inclusion_work_limit = 0  # these rules cut off optima if coefficients are large
     parameters.catch_sigint_signal = False
     parameters.log_search_progress = bool(run.options.log)
     parameters.log_to_stdout = False

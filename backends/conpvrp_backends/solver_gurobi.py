@@ -63,7 +63,7 @@ def _search(run: Run) -> Stop:
     try:
         variables = _load(model, run.arrays)
         if run.start is not None:
-            variables.Start = np.where(np.isnan(run.start), GRB.UNDEFINED, run.start)
+            variables.setAttr("Start", np.where(np.isnan(run.start), GRB.UNDEFINED, run.start))
         _apply_options(model, run)
         run.handed_over()
         watch, finished = Watch(run), False

@@ -17,6 +17,7 @@ from .interface import Capability, LinearProgram, Options, Stop
 from .isolation import isolate_if_large
 from .model import Arrays
 from .run import Run
+from .starts import complete_start
 from .watch import Watch
 
 
@@ -47,6 +48,8 @@ def _version() -> str:
 
 
 def _search(run: Run) -> Stop:
+    # While HiGHS completes a start by itself, it reports bounds that hold for that start only.
+    complete_start(run, lambda restricted: _attempt(restricted, {"mip_max_improving_sols": 1}))
     stop = _attempt(run, {})
     if stop in (Stop.INFEASIBLE, None) or (stop is Stop.GAP_CLOSED and run.values is None):
         # Presolve has claimed false infeasibility in several versions: ask again without it.
@@ -99,9 +102,9 @@ def _load(highs: Highs, arrays: Arrays) -> None:
 
 
 def _set_start(highs: Highs, run: Run) -> None:
-    if run.start is not None and run.arrays.integer.any():
-        given = np.flatnonzero(~np.isnan(run.start)).astype(np.int32)
-        require(highs.setSolution(len(given), given, run.start[given]), "take the start")
+    if run.values is not None and run.arrays.integer.any():
+        columns = np.arange(len(run.values), dtype=np.int32)
+        require(highs.setSolution(len(columns), columns, run.values), "take the start")
 
 
 def _subscribe(highs: Highs, run: Run, watch: Watch, cancelled: threading.Event) -> None:

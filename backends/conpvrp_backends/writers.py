@@ -20,7 +20,7 @@ _UNSAFE = re.compile(r"[^A-Za-z0-9_(),.]")
 _MISREAD = re.compile(
     r"[^a-z_]|inf|nan|e[0-9]|(min(imi[sz]e|imum)?|max(imi[sz]e|imum)?|st\.?|s\.t\.|subject|such|bounds?|free"
     r"|bin(ary|aries)?|gen(erals?)?|int(egers?)?|semis?|sos[12]?|end|lazy|user|objective|objsense|name|rows"
-    r"|columns|rhs|ranges|endata|marker|bnd|rng|e|)$",
+    r"|columns|rhs|ranges|endata|marker|bnd|rng|constant|e|)$",
     re.IGNORECASE,
 )
 
@@ -63,11 +63,14 @@ def _numbers(values: NDArray[np.float64], signed: bool = False) -> list[str]:
 def _lp_text(arrays: Arrays, title: str, columns: list[str], rows: list[str]) -> str:
     # Every column is in the objective, so that readers number them as we do.
     terms = [f"{cost} {name}" for cost, name in zip(_numbers(arrays.cost, True), columns, strict=True)]
-    constant = _numbers(np.array([arrays.constant]), True) if arrays.constant else []
+    # Gurobi reads a bare number as a name, so the constant is the cost of a variable fixed at 1.
+    constant = [f"{arrays.constant:+} constant"] if arrays.constant else []
     bounds = zip(_numbers(arrays.lower), columns, _numbers(arrays.upper), strict=True)
     lines = [f"\\ {title}", "Minimize", f" objective: {_wrap(terms + constant)}", "Subject To"]
     lines += _lp_rows(arrays, columns, rows)
     lines += ["Bounds", *(f" {lower} <= {name} <= {upper}" for lower, name, upper in bounds)]
+    if constant:
+        lines.append(" constant = 1")
     if arrays.integer.any():
         lines += ["Generals", *(f" {columns[at]}" for at in np.flatnonzero(arrays.integer))]
     return "\n".join([*lines, "End", ""])
