@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
 
 import gurobipy
@@ -53,6 +54,18 @@ def configure(model: gurobipy.Model, settings: Mapping[str, object]) -> None:
             _set_parameter(model, _PARAMETERS[name.lower()], as_text(value))
         except (ValueError, gurobipy.GurobiError):
             raise bad_value("gurobi", name, value) from None
+
+
+def optimise_aside(
+    model: gurobipy.Model, callback: Callable[[gurobipy.Model, int], None] | None = None
+) -> None:
+    """In the main thread Gurobi would take Ctrl-C from Python's handler and print about it."""
+    with ThreadPoolExecutor(1) as pool:
+        try:
+            pool.submit(model.optimize, callback).result()
+        except KeyboardInterrupt:
+            model.terminate()
+            raise
 
 
 def stop_of(model: gurobipy.Model) -> Stop:

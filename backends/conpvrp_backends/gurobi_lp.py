@@ -11,7 +11,7 @@ from gurobipy import GRB
 from numpy.typing import ArrayLike
 from scipy import sparse
 
-from .gurobi_common import configure, open_environment, stop_of, translated_errors
+from .gurobi_common import configure, open_environment, optimise_aside, stop_of, translated_errors
 from .interface import LpOutcome, Options, Stop
 from .lp_common import compressed, log_lines, row_sides, selection, solve_without_columns, vector
 
@@ -73,7 +73,7 @@ class GurobiProgram:
                     *(model.getAttr(side, self._activities) for side in ("LB", "UB"))
                 )
             model.setParam("TimeLimit", math.inf if time_limit is None else max(0.0, time_limit))
-            model.optimize(self._forward_log if self._options.log else None)
+            optimise_aside(model, self._forward_log if self._options.log else None)
             if (stop := stop_of(model)) is not Stop.GAP_CLOSED:
                 return LpOutcome(stop)
             values, duals = model.getAttr("X", self._columns), model.getAttr("Pi", self._rows)

@@ -10,7 +10,7 @@ from gurobipy import GRB
 from numpy.typing import ArrayLike
 
 from .backend import Backend
-from .gurobi_common import configure, open_environment, stop_of, translated_errors
+from .gurobi_common import configure, open_environment, optimise_aside, stop_of, translated_errors
 from .gurobi_lp import GurobiProgram
 from .interface import BackendUnavailableError, Capability, LinearProgram, Options, Stop
 from .model import Arrays, Model
@@ -32,7 +32,7 @@ class GurobiBackend(Backend):
             model.addMVar(_TRIAL_SIZE + 1)
             try:
                 with translated_errors():
-                    model.optimize()
+                    optimise_aside(model)
             except BackendUnavailableError:
                 return f"size-limited licence: {_TRIAL_SIZE:,} variables and {_TRIAL_SIZE:,} constraints"
         return "full licence"
