@@ -1,0 +1,60 @@
+"""Consistent periodic vehicle routing. The names in `__all__` are the whole public API."""
+
+from __future__ import annotations
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from conpvrp.formats.reading import read, read_plan
+    from conpvrp.problem.checker import Verdict, Violation, check
+    from conpvrp.problem.errors import InputError, SolverError
+    from conpvrp.problem.instance import Instance
+    from conpvrp.problem.places import Customer, Depot
+    from conpvrp.problem.plan import Route
+    from conpvrp.problem.result import Result
+    from conpvrp.report.outputs import write
+    from conpvrp.solving.api import solve
+
+__version__ = "0.1.0"
+
+__all__ = [
+    "Customer",
+    "Depot",
+    "InputError",
+    "Instance",
+    "Result",
+    "Route",
+    "SolverError",
+    "Verdict",
+    "Violation",
+    "check",
+    "read",
+    "read_plan",
+    "solve",
+    "write",
+]
+
+# Imported on first use, so that `conpvrp --help` need not wait for numpy.
+_HOMES = {
+    "formats.reading": ("read", "read_plan"),
+    "problem.checker": ("Verdict", "Violation", "check"),
+    "problem.errors": ("InputError", "SolverError"),
+    "problem.instance": ("Instance",),
+    "problem.places": ("Customer", "Depot"),
+    "problem.plan": ("Route",),
+    "problem.result": ("Result",),
+    "report.outputs": ("write",),
+    "solving.api": ("solve",),
+}
+
+
+def __getattr__(name: str) -> Any:
+    for home, names in _HOMES.items():
+        if name in names:
+            return getattr(import_module(f"conpvrp.{home}"), name)
+    raise AttributeError(f"module 'conpvrp' has no attribute '{name}'")
+
+
+def __dir__() -> list[str]:
+    return __all__

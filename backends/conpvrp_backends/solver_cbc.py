@@ -22,7 +22,7 @@ _BOUND = re.compile(
 )
 _SOLUTION = re.compile(rf"Cbc00(?:04|12|16)I Integer solution of {_NUMBER}")
 _GAP = re.compile(rf"Cbc0011I Exiting as integer gap of {_NUMBER}")
-_PLAIN_SEARCH = ["-presolve", "off", "-cuts", "off", "-heuristics", "off"]
+_PLAIN_SEARCH = ["-presolve", "off", "-heuristics", "off"]
 
 
 class CbcBackend(Backend):
@@ -81,6 +81,7 @@ def _settings(run: Run) -> list[str]:
     settings = {
         "timeMode": "elapsed",
         "preprocess": "off",  # it cuts off optima, even of five-variable models
+        "cuts": "off",  # on big-M rows they move no bound and slow the search tenfold
         "ratioGap": run.options.gap,
         "increment": 1e-8,
         "integerTolerance": 1e-7,

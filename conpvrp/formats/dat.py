@@ -182,7 +182,9 @@ def _statement(words: Sequence[_Word]) -> tuple[str, _Statement]:
     if texts == ["end"]:
         return "end", _Statement("end", line, (), ())
     if texts[0].lower() not in ("param", "set") or ":=" not in texts[2:]:
-        raise InputError(f"line {line}: expected 'param NAME := ...;' or 'set NAME := ...;', not '{texts[0]}'")
+        raise InputError(
+            f"line {line}: expected 'param NAME := ...;' or 'set NAME := ...;', not '{texts[0]}'"
+        )
     split = texts.index(":=")
     if ":=" in texts[split + 1 :]:
         raise InputError(f"line {line}, {texts[1]}: the statement has no closing ';'")

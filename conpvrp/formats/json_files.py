@@ -10,6 +10,7 @@ from pydantic import ConfigDict, field_validator
 
 from conpvrp.problem.errors import InputError
 from conpvrp.problem.instance import Instance
+from conpvrp.problem.objective import Objective
 from conpvrp.problem.plan import Route
 from conpvrp.problem.result import PLAN_FORMAT
 from conpvrp.problem.validation import Label, Record, Whole
@@ -57,6 +58,11 @@ class _Plan(_PlanPart):
     objective: str | None = None
     routes: tuple[_Route, ...]
 
+    @field_validator("objective")
+    @classmethod
+    def _known_objective(cls, name: str) -> str:
+        return Objective.named(name)
+
 
 def parse_plan(text: str) -> tuple[list[Route], str | None]:
     """The routes, and the objective if the file names one."""
@@ -79,7 +85,9 @@ def json_text(document: Mapping[str, Any]) -> str:
             return "[\n" + ",\n".join(f"    {compact(entry)}" for entry in value) + "\n  ]"
         return compact(value)
 
-    return "{\n" + ",\n".join(f"  {compact(key)}: {spread(value)}" for key, value in document.items()) + "\n}\n"
+    return (
+        "{\n" + ",\n".join(f"  {compact(key)}: {spread(value)}" for key, value in document.items()) + "\n}\n"
+    )
 
 
 def _document(text: str, newest_format: int) -> dict[str, Any]:
@@ -106,7 +114,9 @@ def _require_known_format(version: object, newest: int) -> None:
     if isinstance(version, bool) or not isinstance(version, int | float) or version < 1:
         raise InputError(f"format: should be a version number such as {newest}, not {version!r}")
     if version > newest:
-        raise InputError(f"format: version {version} is newer than this release reads ({newest}); upgrade conpvrp")
+        raise InputError(
+            f"format: version {version} is newer than this release reads ({newest}); upgrade conpvrp"
+        )
 
 
 def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:

@@ -28,7 +28,9 @@ def locate(source: Source) -> Path:
         return path
     shipped = examples()
     if path.name not in shipped:
-        raise InputError(f"there is no such file or example; {suggestion(path.name, shipped)}", file=str(path))
+        raise InputError(
+            f"there is no such file or example; {suggestion(path.name, shipped)}", file=str(path)
+        )
     return shipped[path.name]
 
 

@@ -1,0 +1,1 @@
+"""Linear models: an instance goes in, a solver-neutral model and a decoder come out."""

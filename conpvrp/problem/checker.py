@@ -73,13 +73,17 @@ def route_violations(instance: Instance, route: TimedRoute) -> Iterator[Violatio
     for stop in route.stops:
         late = stop.end - instance.customers[instance.node_of[stop.id] - 1].closes
         if late > TOLERANCE:
-            yield _on(route, "window", f"{stop.id} ends {_shown(late)} after its window closes", late, stop.id)
+            yield _on(
+                route, "window", f"{stop.id} ends {_shown(late)} after its window closes", late, stop.id
+            )
     if instance.day_length is not None and (late := route.end - instance.day_length) > TOLERANCE:
         yield _on(route, "day-length", f"returns {_shown(late)} after the day ends", late)
     if instance.capacity is not None and (excess := route.load - instance.capacity) > TOLERANCE:
         yield _on(route, "capacity", f"carries {_shown(excess)} more than the capacity", excess)
     if (missing := instance.min_stops - len(route.stops)) > 0:
-        yield _on(route, "min-stops", f"makes {len(route.stops)} of at least {instance.min_stops} stops", missing)
+        yield _on(
+            route, "min-stops", f"makes {len(route.stops)} of at least {instance.min_stops} stops", missing
+        )
 
 
 def _without_strangers(instance: Instance, route: Route) -> Route:

@@ -161,7 +161,7 @@ class Instance(Record):
             if (last := max(pattern[-1] for pattern in customer.patterns)) > self.days:
                 yield f"{place}, patterns: day {last} is outside the horizon of {self.days} days"
             if customer.vehicle is not None and customer.vehicle > self.vehicles:
-                yield f"{place}, vehicle: there is no vehicle {customer.vehicle} in a fleet of {self.vehicles}"
+                yield f"{place}: there is no vehicle {customer.vehicle} in a fleet of {self.vehicles}"
 
     def _travel_problems(self) -> Iterator[str]:
         size = len(self.customers) + 1

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import reprlib
 from collections.abc import Mapping, Sequence
-from typing import Annotated, Any, Self
+from typing import TYPE_CHECKING, Annotated, Any, Self
 
 import numpy as np
 from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, ValidationError, model_validator
@@ -28,23 +28,33 @@ def _as_text(value: object) -> object:
 Number = Annotated[
     float, Field(allow_inf_nan=False, ge=-MAX_NUMBER, le=MAX_NUMBER), BeforeValidator(_not_a_truth_value)
 ]
-Amount = Annotated[float, Field(allow_inf_nan=False, ge=0, le=MAX_NUMBER), BeforeValidator(_not_a_truth_value)]
+Amount = Annotated[
+    float, Field(allow_inf_nan=False, ge=0, le=MAX_NUMBER), BeforeValidator(_not_a_truth_value)
+]
 Whole = Annotated[int, BeforeValidator(_not_a_truth_value)]
 Count = Annotated[int, Field(ge=1), BeforeValidator(_not_a_truth_value)]
 Label = Annotated[str, Field(min_length=1), BeforeValidator(_as_text)]
 Text = Annotated[str, BeforeValidator(_as_text)]
 
 
-class _RaisesInputError(type(BaseModel)):  # type: ignore[misc]
+if TYPE_CHECKING:
+    from pydantic._internal._model_construction import ModelMetaclass
+else:
+    ModelMetaclass = type(BaseModel)
+
+
+class _RaisesInputError(ModelMetaclass):
     # Overriding __init__ instead would make pydantic call it for nested records and lose their place.
-    def __call__(cls, **fields: Any) -> Any:
+    def __call__(cls: Any, **fields: Any) -> Any:
         return cls.from_dict(fields)
 
 
 class Record(BaseModel, metaclass=_RaisesInputError):
     """Keys may come in any letter case, and `None` means the same as leaving a key out."""
 
-    model_config = ConfigDict(frozen=True, extra="forbid", populate_by_name=True, arbitrary_types_allowed=True)
+    model_config = ConfigDict(
+        frozen=True, extra="forbid", populate_by_name=True, arbitrary_types_allowed=True
+    )
 
     @classmethod
     def from_dict(cls, fields: object) -> Self:

@@ -1,0 +1,68 @@
+"""Lists the commands and turns errors into exit statuses."""
+
+from __future__ import annotations
+
+import io
+import os
+import sys
+from typing import Annotated, NoReturn
+
+import typer
+
+from conpvrp import __version__
+from conpvrp.cli import check, info, solve
+from conpvrp.cli.options import BAD_INPUT, FAULT
+from conpvrp.problem.errors import InputError, SolverError
+
+app = typer.Typer(
+    add_completion=False,
+    no_args_is_help=True,
+    pretty_exceptions_enable=False,
+    rich_markup_mode=None,
+    context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110},
+)
+app.command("solve")(solve.solve)
+app.command("check")(check.check)
+app.command("export")(solve.export)
+app.command("backends")(info.backends)
+app.command("examples")(info.examples)
+
+
+def _show_version(asked: bool) -> None:
+    if asked:
+        print(f"conpvrp {__version__}")
+        raise typer.Exit
+
+
+@app.callback()
+def _options(
+    version: Annotated[
+        bool, typer.Option("--version", help="Show the version.", callback=_show_version, is_eager=True)
+    ] = False,
+) -> None:
+    """Consistent periodic vehicle routing. Try: conpvrp solve bakery"""
+
+
+def main() -> None:
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="backslashreplace")
+    try:
+        app(prog_name="conpvrp")
+    except InputError as error:
+        _fail(str(error), BAD_INPUT)
+    except SolverError as error:
+        _fail(f"solver fault: {error}", FAULT)
+    except MemoryError:
+        _fail("out of memory", FAULT)
+    except Exception as error:
+        if os.environ.get("CONPVRP_DEBUG"):
+            raise
+        _fail(f"internal fault ({type(error).__name__}: {error}); CONPVRP_DEBUG=1 shows where", FAULT)
+
+
+def _fail(message: str, status: int) -> NoReturn:
+    from conpvrp.report.text import printable
+
+    for line in printable(message).splitlines():
+        print(f"error: {line}", file=sys.stderr)
+    sys.exit(status)

@@ -1,0 +1,50 @@
+"""Arguments and options that several commands share."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Iterable
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from conpvrp.problem.errors import InputError
+
+NO_PLAN, BAD_INPUT, FAULT = 1, 2, 3
+
+OBJECTIVES = "max-duration (f1), last-visit (f2), total-travel (f3) or total-duration."
+
+InstanceFile = Annotated[
+    str, typer.Argument(metavar="INSTANCE", help="An instance file, or an example's name.")
+]
+ObjectiveName = Annotated[str, typer.Option(metavar="NAME", help=OBJECTIVES)]
+Extras = Annotated[
+    list[int] | None,
+    typer.Option(metavar="28|29|30|31", help="An optional constraint of the paper. May be repeated."),
+]
+AsJson = Annotated[bool, typer.Option("--json", help="Print one JSON document instead of text.")]
+Threads = Annotated[int | None, typer.Option(metavar="N", help="Threads to use.  [default: all cores]")]
+Seed = Annotated[int, typer.Option(metavar="N", help="Seed of every random choice.")]
+Preset = Annotated[str | None, typer.Option(metavar="paper", help="The paper's model and Gurobi settings.")]
+Params = Annotated[
+    list[str] | None,
+    typer.Option(metavar="NAME=VALUE", help="A parameter in the backend's own terms. May be repeated."),
+]
+
+
+def native_params(pairs: Iterable[str] | None) -> dict[str, str]:
+    params = {}
+    for pair in pairs or ():
+        name, equals, value = pair.partition("=")
+        if not (name.strip() and equals):
+            raise InputError(f"--param: should be NAME=VALUE, not '{pair}'")
+        params[name.strip()] = value.strip()
+    return params
+
+
+def refuse_overwriting(outputs: Iterable[Path], inputs: Iterable[str | Path | None]) -> None:
+    existing = [each for each in inputs if each is not None and os.path.exists(each)]
+    for output in outputs:
+        if os.path.exists(output) and any(output.samefile(each) for each in existing):
+            raise InputError("is an input of this command, and would be overwritten", file=str(output))

@@ -1,0 +1,103 @@
+"""`conpvrp solve` and `conpvrp export`."""
+
+from __future__ import annotations
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+import conpvrp
+from conpvrp.cli import options
+from conpvrp.problem.errors import blaming
+
+
+def solve(
+    source: options.InstanceFile,
+    objective: options.ObjectiveName = "total-travel",
+    method: Annotated[
+        str | None, typer.Option(metavar="NAME", help="auto, search, routes or paper.  [default: auto]")
+    ] = None,
+    backend: Annotated[
+        str | None, typer.Option(metavar="NAME", help="highs, cbc, cpsat or gurobi.  [default: highs]")
+    ] = None,
+    time_limit: Annotated[
+        float | None,
+        typer.Option(metavar="SECONDS", help="Wall-clock time for the whole solve.  [default: 60]"),
+    ] = None,
+    threads: options.Threads = None,
+    seed: options.Seed = 0,
+    gap: Annotated[
+        float | None,
+        typer.Option(metavar="FRACTION", help="The gap that counts as optimal.  [default: 1e-4]"),
+    ] = None,
+    extra: options.Extras = None,
+    preset: options.Preset = None,
+    param: options.Params = None,
+    start: Annotated[Path | None, typer.Option(metavar="PLAN", help="A plan to start from.")] = None,
+    out: Annotated[
+        list[Path] | None,
+        typer.Option(metavar="FILE", help="Write the plan: .json or .txt. May be repeated."),
+    ] = None,
+    log: Annotated[bool, typer.Option("--log", help="Show the solver's log on standard error.")] = False,
+    as_json: options.AsJson = False,
+) -> None:
+    """Find a plan, and prove how good it is."""
+    from conpvrp.cli.live import live_line, to_stderr
+    from conpvrp.formats.json_files import json_text
+    from conpvrp.report.outputs import require_result_path
+    from conpvrp.report.text import result_text
+
+    outputs = out or []
+    options.refuse_overwriting(outputs, [source])
+    for path in outputs:
+        require_result_path(path)
+    instance = conpvrp.read(source)
+    with live_line() as progress:
+        result = conpvrp.solve(
+            instance,
+            objective,
+            method=method,
+            backend=backend,
+            time_limit=time_limit,
+            threads=threads,
+            seed=seed,
+            gap=gap,
+            extra=extra or (),
+            preset=preset,
+            params=options.native_params(param),
+            start=conpvrp.read_plan(start) if start else None,
+            progress=progress,
+            log=to_stderr if log else None,
+        )
+    try:
+        for path in outputs:
+            conpvrp.write(path, instance, result)
+    finally:  # a full disk must not lose the plan
+        print(json_text(result.to_dict()).rstrip() if as_json else result_text(instance, result))
+    if not result.routes:
+        raise typer.Exit(options.NO_PLAN)
+
+
+def export(
+    source: options.InstanceFile,
+    out: Annotated[Path, typer.Option(metavar="MODEL.lp|.mps", help="The file to write.")],
+    objective: options.ObjectiveName = "total-travel",
+    extra: options.Extras = None,
+    method: Annotated[str, typer.Option(metavar="paper", help="The model to write.")] = "paper",
+) -> None:
+    """Write the paper's model as an LP or MPS file."""
+    from conpvrp.formats.files import write_atomically
+    from conpvrp.report.outputs import known_extension
+    from conpvrp.solving.api import model_text
+
+    if method.lower() != "paper":
+        raise conpvrp.InputError(
+            "--method: only the paper's model is one model that can be written to a file"
+        )
+    options.refuse_overwriting([out], [source])
+    file_format = known_extension(out, [".lp", ".mps"])[1:]
+    instance = conpvrp.read(source)
+    with blaming(source):
+        text = model_text(instance, objective, extra or (), file_format)
+    write_atomically(out, text)

@@ -1,0 +1,82 @@
+"""`solve` and `export`."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from contextlib import contextmanager
+
+from conpvrp.formulations.paper import build_paper_model
+from conpvrp.problem.errors import InputError, SolverError
+from conpvrp.problem.instance import Instance
+from conpvrp.problem.objective import Objective
+from conpvrp.problem.plan import Route
+from conpvrp.problem.result import Progress, Result
+from conpvrp.solving.interrupts import stop_on_ctrl_c
+from conpvrp.solving.paper_method import solve_paper_model
+from conpvrp.solving.settings import known_extras, make_settings
+from conpvrp.solving.tracker import Tracker
+from conpvrp_backends import BackendError, BackendUnavailableError, ParameterError, write_model
+
+
+def solve(
+    instance: Instance,
+    objective: str = "total-travel",
+    *,
+    method: str | None = None,
+    backend: str | None = None,
+    time_limit: float | None = None,
+    threads: int | None = None,
+    seed: int = 0,
+    gap: float | None = None,
+    extra: Iterable[int] = (),
+    preset: str | None = None,
+    params: Mapping[str, object] | None = None,
+    start: Result | Iterable[Route] | None = None,
+    progress: Callable[[Progress], None] | None = None,
+    log: Callable[[str], None] | None = None,
+) -> Result:
+    """Find a plan. Whatever plan it returns has passed `check`; Ctrl-C returns the best so far.
+
+    The defaults are method `auto`, backend `highs`, 60 seconds, all cores and a gap of 1e-4.
+    """
+    if not isinstance(instance, Instance):
+        raise TypeError("solve takes an Instance; open a file with conpvrp.read")
+    settings = make_settings(
+        objective,
+        method=method,
+        backend=backend,
+        time_limit=time_limit,
+        threads=threads,
+        seed=seed,
+        gap=gap,
+        extra=extra,
+        preset=preset,
+        params=params,
+    )
+    tracker = Tracker(with_extras(instance, settings.extras), settings, progress, log)
+    with stop_on_ctrl_c(tracker.interrupt), _in_our_terms():
+        if start is not None:
+            tracker.offer(start.routes if isinstance(start, Result) else start)
+        solve_paper_model(tracker)
+    return tracker.result()
+
+
+def model_text(instance: Instance, objective: str, extra: Iterable[int], file_format: str) -> str:
+    """The paper's model as an `lp` or `mps` file."""
+    paper = build_paper_model(instance, Objective.named(objective), known_extras(extra))
+    return write_model(paper.model, file_format)
+
+
+def with_extras(instance: Instance, extras: Iterable[int]) -> Instance:
+    """(28) changes the problem, for every method and for the checker."""
+    return instance.replace(min_stops=2) if 28 in extras and instance.min_stops < 2 else instance
+
+
+@contextmanager
+def _in_our_terms() -> Iterator[None]:
+    try:
+        yield
+    except (BackendUnavailableError, ParameterError) as error:
+        raise InputError(str(error)) from None
+    except BackendError as error:
+        raise SolverError(str(error)) from error

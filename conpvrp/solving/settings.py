@@ -1,0 +1,99 @@
+"""The options of a solve, validated."""
+
+from __future__ import annotations
+
+import math
+import os
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
+from numbers import Integral, Real
+
+from conpvrp.formulations.paper import EXTRAS
+from conpvrp.problem.errors import InputError, choose
+from conpvrp.problem.objective import Objective
+from conpvrp_backends import backend_names
+
+METHODS = ("auto", "search", "routes", "paper")
+PAPER_PARAMS = {"Threads": 0, "MIPFocus": 3, "TimeLimit": 3600, "MIPGap": 1e-4}  # the paper's Table 8
+MAX_THREADS = 256
+MAX_SEED = 2**31 - 2
+MAX_SECONDS = 1e7
+
+
+@dataclass(frozen=True)
+class Settings:
+    objective: Objective
+    method: str
+    backend: str
+    time_limit: float
+    threads: int
+    seed: int
+    gap: float
+    extras: frozenset[int]
+    params: Mapping[str, object]
+
+
+def make_settings(
+    objective: str = "total-travel",
+    *,
+    method: str | None = None,
+    backend: str | None = None,
+    time_limit: float | None = None,
+    threads: int | None = None,
+    seed: int = 0,
+    gap: float | None = None,
+    extra: Iterable[int] = (),
+    preset: str | None = None,
+    params: Mapping[str, object] | None = None,
+) -> Settings:
+    """Fill in the defaults, or those of the preset, and refuse what makes no sense."""
+    method = method and choose("method", method, METHODS)
+    backend = backend and choose("backend", backend, backend_names())
+    native = dict(params or {})
+    if preset is not None:
+        choose("preset", preset, ["paper"])
+        if method not in (None, "paper") or backend not in (None, "gurobi"):
+            raise InputError(
+                "the preset 'paper' is the paper's model on Gurobi; for others use --method paper"
+            )
+        method, backend = "paper", "gurobi"
+        native = _preset_params({"Threads": threads, "TimeLimit": time_limit, "MIPGap": gap}, native)
+        time_limit = PAPER_PARAMS["TimeLimit"] if time_limit is None else time_limit
+    return Settings(
+        objective=Objective.named(objective),
+        method=method or "auto",
+        backend=backend or "highs",
+        time_limit=number_within("time limit", 60 if time_limit is None else time_limit, 0, MAX_SECONDS),
+        threads=whole_within("threads", threads or available_cores(), 1, MAX_THREADS),
+        seed=whole_within("seed", seed, 0, MAX_SEED),
+        gap=number_within("gap", 1e-4 if gap is None else gap, 0, 1),
+        extras=known_extras(extra),
+        params=native,
+    )
+
+
+def available_cores() -> int:
+    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
+    return min(cores or 1, MAX_THREADS)
+
+
+def known_extras(extra: Iterable[int]) -> frozenset[int]:
+    return frozenset(int(choose("extra constraint", str(each), map(str, EXTRAS))) for each in extra)
+
+
+def number_within(name: str, value: object, lowest: float, highest: float) -> float:
+    if not isinstance(value, Real) or math.isnan(value) or not lowest <= float(value) <= highest:
+        raise InputError(f"{name}: should be a number from {lowest:g} to {highest:,.0f}, not {value!r}")
+    return float(value)
+
+
+def whole_within(name: str, value: object, lowest: int, highest: int) -> int:
+    if not isinstance(value, Integral) or not lowest <= int(value) <= highest:
+        raise InputError(f"{name}: should be a whole number from {lowest} to {highest:,}, not {value!r}")
+    return int(value)
+
+
+def _preset_params(asked: Mapping[str, object], native: Mapping[str, object]) -> dict[str, object]:
+    """The preset gives way to options and parameters that the user sets."""
+    taken = {name.lower() for name in native} | {name.lower() for name in asked if asked[name] is not None}
+    return {name: value for name, value in PAPER_PARAMS.items() if name.lower() not in taken} | dict(native)

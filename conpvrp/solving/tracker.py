@@ -1,0 +1,150 @@
+"""The state of one solve: its clock, its best checked plan and its best bound."""
+
+from __future__ import annotations
+
+import threading
+import time
+from collections.abc import Callable, Iterable
+
+from conpvrp.problem.checker import Verdict, check
+from conpvrp.problem.instance import Instance
+from conpvrp.problem.plan import Route, TimedRoute
+from conpvrp.problem.result import Progress, Result, Status
+from conpvrp.solving.settings import Settings, available_cores
+from conpvrp_backends import Options, Outcome
+
+_NOISE = 1e-6  # what solvers' tolerances can add to a value or a bound
+_HISTORY_STEP = 1.02  # moments closer than this factor are merged, which keeps the history short
+
+
+class Tracker:
+    def __init__(
+        self,
+        instance: Instance,
+        settings: Settings,
+        progress: Callable[[Progress], None] | None = None,
+        log: Callable[[str], None] | None = None,
+    ) -> None:
+        self.instance, self.settings, self.objective = instance, settings, settings.objective
+        self.log, self._progress = log, progress
+        self.interrupt = threading.Event()
+        self.routes: tuple[TimedRoute, ...] = ()
+        self.value: float | None = None
+        self.notes: list[str] = []
+        self.stopped_by: str | None = None
+        self.solver_version: str | None = None
+        self.build_seconds = self.solve_seconds = 0.0
+        self._bounds: dict[str, float] = {}  # by source; infinity proves that there is no plan
+        self._history: list[Progress] = []
+        self._started = time.monotonic()
+
+    @property
+    def elapsed(self) -> float:
+        return time.monotonic() - self._started
+
+    @property
+    def remaining(self) -> float:
+        return 0.0 if self.interrupt.is_set() else max(0.0, self.settings.time_limit - self.elapsed)
+
+    @property
+    def bound(self) -> float | None:
+        best = max(self._bounds.values(), default=None)
+        return best if best is None or self.value is None else min(best, self.value)
+
+    @property
+    def is_settled(self) -> bool:
+        """Whether the plan is proved optimal, or it is proved that there is none."""
+        if self.value is None or self.bound is None:
+            return self.bound == float("inf")
+        return self.value - self.bound <= self.settings.gap * self.value + _NOISE * min(1.0, self.value)
+
+    def offer(self, routes: Iterable[Route]) -> Verdict:
+        """Check a plan, and keep it if it keeps the rules and is no worse than the best so far."""
+        verdict = check(self.instance, routes, self.objective)
+        if verdict.ok and (self.value is None or verdict.value <= self.value):
+            self.routes, self.value = verdict.routes, verdict.value
+            self._drop_refuted_bounds()
+            self.report()
+        return verdict
+
+    def raise_bound(self, bound: float, source: str) -> None:
+        self._bounds[source] = max(bound, self._bounds.get(source, 0.0))
+        self._drop_refuted_bounds()
+        self.report()
+
+    def report(self, value: float | None = None, bound: float | None = None) -> None:
+        """Record progress. A method may add a value and a bound that it has not yet handed in."""
+        value = min((each for each in (value, self.value) if each is not None), default=None)
+        bound = max((each for each in (bound, self.bound) if each is not None), default=None)
+        if bound is not None:
+            bound = None if bound == float("inf") else max(0.0, bound if value is None else min(bound, value))
+        moment = Progress(self.elapsed, value, bound)
+        if moment[1:] == (self._history[-1][1:] if self._history else (None, None)):
+            return
+        if len(self._history) > 1 and moment.seconds < self._history[-2].seconds * _HISTORY_STEP:
+            self._history.pop()
+        self._history.append(moment)
+        if self._progress:
+            self._progress(moment)
+
+    def note(self, text: str) -> None:
+        if text not in self.notes:
+            self.notes.append(text)
+
+    def backend_options(self) -> Options:
+        settings = self.settings
+        return Options(
+            time_limit=self.remaining,
+            gap=0.99 * settings.gap,  # room for the noise in the solver's own value
+            threads=None if settings.threads == available_cores() else settings.threads,
+            seed=settings.seed,
+            log=self.log,
+            params=settings.params,
+            interrupt=self.interrupt,
+        )
+
+    def book(self, outcome: Outcome) -> None:
+        self.solver_version = outcome.version
+        self.build_seconds += outcome.build_seconds
+        self.solve_seconds += outcome.solve_seconds
+
+    def result(self) -> Result:
+        self.report()
+        status = self._status()
+        return Result(
+            status=status,
+            objective=self.objective,
+            value=self.value,
+            bound=None if status is Status.INFEASIBLE else self.bound,
+            seconds=self.elapsed,
+            routes=self.routes,
+            instance=self.instance.name,
+            method=self.settings.method,
+            backend=self.settings.backend,
+            solver_version=self.solver_version,
+            stopped_by=self._stopped_by(),
+            bound_source=max(self._bounds, key=self._bounds.__getitem__, default=None),
+            build_seconds=self.build_seconds,
+            solve_seconds=self.solve_seconds,
+            notes=tuple(self.notes),
+            history=tuple(self._history),
+        )
+
+    def _status(self) -> Status:
+        if self.value is None:
+            return Status.INFEASIBLE if self.is_settled else Status.UNKNOWN
+        return Status.OPTIMAL if self.is_settled else Status.FEASIBLE
+
+    def _stopped_by(self) -> str:
+        if self.is_settled:
+            return "infeasible" if self.value is None else "gap-closed"
+        return "interrupted" if self.interrupt.is_set() else self.stopped_by or "time-limit"
+
+    def _drop_refuted_bounds(self) -> None:
+        """A checked plan outranks any claim that it cannot exist."""
+        for source, bound in list(self._bounds.items()):
+            if self.value is not None and bound > self.value + 10 * _NOISE * max(1.0, self.value):
+                del self._bounds[source]
+                self.note(
+                    f"Fault: the bound {bound:g} from {source} is above a checked plan, and was dropped."
+                )
