@@ -5,9 +5,12 @@ from __future__ import annotations
 import argparse
 import csv
 import json
+import threading
 from collections.abc import Callable, Iterable, Sequence
 from pathlib import Path
 from typing import Any
+
+import conpvrp
 
 HERE = Path(__file__).parent
 Row = dict[str, Any]
@@ -51,6 +54,17 @@ class Store:
             with self._path.open("a") as file:
                 print(json.dumps([name, self._done[name]]), file=file)
         return key | self._done[name]
+
+
+def solve_until(instance: Any, objective: str, target: float, **options: Any) -> Any:
+    """Solve, but press the stop button once the plan reaches `target`. The solver never sees it."""
+    stop = threading.Event()
+
+    def watch(moment: Any) -> None:
+        if moment.value is not None and moment.value <= target:
+            stop.set()
+
+    return conpvrp.solve(instance, objective, progress=watch, stop=stop, **options)
 
 
 def summary(result: Any) -> Row:

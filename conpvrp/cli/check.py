@@ -18,6 +18,8 @@ def check(
     objective: Annotated[
         str | None, typer.Option(metavar="NAME", help=f"{options.OBJECTIVES}  [default: the plan's own]")
     ] = None,
+    vehicles: options.Vehicles = None,
+    rounding: options.Rounding = None,
     as_json: options.AsJson = False,
 ) -> None:
     """Value a plan and list each rule that it breaks."""
@@ -25,7 +27,7 @@ def check(
     from conpvrp.formats.reading import read_plan_and_objective
     from conpvrp.report.text import verdict_text
 
-    instance = conpvrp.read(source)
+    instance = conpvrp.read(source, vehicles=vehicles, rounding=rounding)
     routes, own_objective = read_plan_and_objective(plan)
     verdict = conpvrp.check(instance, routes, objective or own_objective)
     if as_json:

@@ -23,6 +23,13 @@ Extras = Annotated[
     list[int] | None,
     typer.Option(metavar="28|29|30|31", help="An optional constraint of the paper. May be repeated."),
 ]
+Vehicles = Annotated[int | None, typer.Option(metavar="N", help="The fleet, in place of the file's.")]
+Rounding = Annotated[
+    str | None,
+    typer.Option(
+        metavar="NAME", help="For benchmark formats: none, nearest, up, down or tenths.  [default: the usual]"
+    ),
+]
 AsJson = Annotated[bool, typer.Option("--json", help="Print one JSON document instead of text.")]
 Threads = Annotated[int | None, typer.Option(metavar="N", help="Threads to use.  [default: all cores]")]
 Seed = Annotated[int, typer.Option(metavar="N", help="Seed of every random choice.")]

@@ -9,7 +9,7 @@ import typer
 
 import conpvrp
 from conpvrp.cli import options
-from conpvrp.problem.errors import blaming
+from conpvrp.problem.errors import UnsuitableInstanceError, blaming
 
 
 def solve(
@@ -34,6 +34,14 @@ def solve(
     extra: options.Extras = None,
     preset: options.Preset = None,
     param: options.Params = None,
+    vehicles: options.Vehicles = None,
+    rounding: options.Rounding = None,
+    iterations: Annotated[
+        int | None, typer.Option(metavar="N", help="Search iterations per thread, for a repeatable plan.")
+    ] = None,
+    warm_start: Annotated[
+        bool, typer.Option("--warm-start", help="Give the paper's model a plan from the search as its start.")
+    ] = False,
     start: Annotated[Path | None, typer.Option(metavar="PLAN", help="A plan to start from.")] = None,
     out: Annotated[
         list[Path] | None,
@@ -52,8 +60,8 @@ def solve(
     options.refuse_overwriting(outputs, [source])
     for path in outputs:
         require_result_path(path)
-    instance = conpvrp.read(source)
-    with live_line() as progress:
+    instance = conpvrp.read(source, vehicles=vehicles, rounding=rounding)
+    with blaming(source, UnsuitableInstanceError), live_line() as progress:
         result = conpvrp.solve(
             instance,
             objective,
@@ -67,6 +75,8 @@ def solve(
             preset=preset,
             params=options.native_params(param),
             start=conpvrp.read_plan(start) if start else None,
+            iterations=iterations,
+            warm_start=warm_start,
             progress=progress,
             log=to_stderr if log else None,
         )
@@ -85,6 +95,8 @@ def export(
     objective: options.ObjectiveName = "total-travel",
     extra: options.Extras = None,
     method: Annotated[str, typer.Option(metavar="paper", help="The model to write.")] = "paper",
+    vehicles: options.Vehicles = None,
+    rounding: options.Rounding = None,
 ) -> None:
     """Write the paper's model as an LP or MPS file."""
     from conpvrp.formats.files import write_atomically
@@ -97,7 +109,7 @@ def export(
         )
     options.refuse_overwriting([out], [source])
     file_format = known_extension(out, [".lp", ".mps"])[1:]
-    instance = conpvrp.read(source)
-    with blaming(source):
+    instance = conpvrp.read(source, vehicles=vehicles, rounding=rounding)
+    with blaming(source, UnsuitableInstanceError):
         text = model_text(instance, objective, extra or (), file_format)
     write_atomically(out, text)

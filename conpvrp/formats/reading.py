@@ -6,9 +6,10 @@ import os
 from importlib import resources
 from pathlib import Path
 
-from conpvrp.formats import dat, json_files
+from conpvrp.formats import cordeau, dat, json_files, solomon, tsplib
 from conpvrp.formats.files import read_text
-from conpvrp.problem.errors import InputError, blaming, suggestion
+from conpvrp.formats.rounding import ROUNDINGS
+from conpvrp.problem.errors import InputError, blaming, choose, suggestion
 from conpvrp.problem.instance import Instance
 from conpvrp.problem.plan import Route
 
@@ -34,12 +35,19 @@ def locate(source: Source) -> Path:
     return shipped[path.name]
 
 
-def read(source: Source) -> Instance:
-    """Read an instance from a file, or one of the examples by name."""
-    path = locate(source)
+def read(source: Source, *, vehicles: int | None = None, rounding: str | None = None) -> Instance:
+    """Read an instance from a file, or one of the examples by name.
+
+    `vehicles` replaces the file's fleet. `rounding` replaces the usual one of a benchmark format.
+    """
+    path, rounding = locate(source), rounding and choose("rounding", rounding, ROUNDINGS)
     with blaming(source):
-        instance = _parse(read_text(path))
-    return instance if instance.name else instance.replace(name=path.stem)
+        instance = _parse(read_text(path), vehicles, rounding)
+        if instance.name and vehicles is None:
+            return instance
+        return instance.replace(
+            name=instance.name or path.stem, vehicles=instance.vehicles if vehicles is None else vehicles
+        )
 
 
 def read_plan(source: Source) -> list[Route]:
@@ -52,9 +60,16 @@ def read_plan_and_objective(source: Source) -> tuple[list[Route], str | None]:
         return json_files.parse_plan(read_text(Path(source)))
 
 
-def _parse(text: str) -> Instance:
-    if json_files.looks_like_json(text):
-        return json_files.parse_instance(text)
-    if dat.looks_like_dat(text):
-        return dat.parse_instance(text)
-    raise InputError("line 1: the format is not one that conpvrp reads: JSON or the authors' .dat")
+def _parse(text: str, vehicles: int | None, rounding: str | None) -> Instance:
+    is_json = json_files.looks_like_json(text)
+    if is_json or dat.looks_like_dat(text):
+        if rounding:
+            raise InputError("rounding: applies only to Cordeau, Solomon, CVRPLIB and TSPLIB files")
+        return json_files.parse_instance(text) if is_json else dat.parse_instance(text)
+    if tsplib.looks_like_tsplib(text):
+        return tsplib.parse_instance(text, vehicles, rounding)
+    if solomon.looks_like_solomon(text):
+        return solomon.parse_instance(text, rounding)
+    if cordeau.looks_like_cordeau(text):
+        return cordeau.parse_instance(text, rounding)
+    raise InputError("line 1: this is none of JSON, the authors' .dat, Cordeau, Solomon, CVRPLIB or TSPLIB")

@@ -25,16 +25,20 @@ class InputError(ValueError):
         return "\n".join(lines)
 
 
+class UnsuitableInstanceError(InputError):
+    """A sound instance is beyond the chosen method."""
+
+
 class SolverError(RuntimeError):
     """A solver, or this library, went wrong. The input is not to blame."""
 
 
 @contextmanager
-def blaming(file: object) -> Iterator[None]:
+def blaming(file: object, kind: type[InputError] = InputError) -> Iterator[None]:
     """Name `file` in any InputError that does not yet name one."""
     try:
         yield
-    except InputError as error:
+    except kind as error:
         error.file = error.file or str(file)
         raise
 

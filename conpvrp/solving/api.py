@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import threading
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import contextmanager
 
@@ -12,7 +13,7 @@ from conpvrp.problem.objective import Objective
 from conpvrp.problem.plan import Route
 from conpvrp.problem.result import Progress, Result
 from conpvrp.solving.interrupts import stop_on_ctrl_c
-from conpvrp.solving.paper_method import solve_paper_model
+from conpvrp.solving.methods import METHODS
 from conpvrp.solving.settings import known_extras, make_settings
 from conpvrp.solving.tracker import Tracker
 from conpvrp_backends import BackendError, BackendUnavailableError, ParameterError, write_model
@@ -31,11 +32,15 @@ def solve(
     extra: Iterable[int] = (),
     preset: str | None = None,
     params: Mapping[str, object] | None = None,
+    iterations: int | None = None,
     start: Result | Iterable[Route] | None = None,
+    warm_start: bool = False,
     progress: Callable[[Progress], None] | None = None,
     log: Callable[[str], None] | None = None,
+    stop: threading.Event | None = None,
 ) -> Result:
-    """Find a plan. Whatever plan it returns has passed `check`; Ctrl-C returns the best so far.
+    """Find a plan. Whatever plan it returns has passed `check`; Ctrl-C, or setting `stop`, returns the
+    best so far.
 
     The defaults are method `auto`, backend `highs`, 60 seconds, all cores and a gap of 1e-4.
     """
@@ -52,12 +57,15 @@ def solve(
         extra=extra,
         preset=preset,
         params=params,
+        iterations=iterations,
+        warm_start=warm_start,
     )
-    tracker = Tracker(with_extras(instance, settings.extras), settings, progress, log)
+    tracker = Tracker(with_extras(instance, settings.extras), settings, progress, log, stop)
     with stop_on_ctrl_c(tracker.interrupt), _in_our_terms():
-        if start is not None:
-            tracker.offer(start.routes if isinstance(start, Result) else start)
-        solve_paper_model(tracker)
+        routes = list(start.routes if isinstance(start, Result) else start or ())
+        if routes and not (verdict := tracker.offer(routes)):
+            tracker.note(f"The start needed repair: {verdict.violations[0]}.")
+        METHODS[settings.method](tracker, routes)
     return tracker.result()
 
 

@@ -31,6 +31,8 @@ class Settings:
     gap: float
     extras: frozenset[int]
     params: Mapping[str, object]
+    iterations: int | None
+    warm_start: bool
 
 
 def make_settings(
@@ -45,6 +47,8 @@ def make_settings(
     extra: Iterable[int] = (),
     preset: str | None = None,
     params: Mapping[str, object] | None = None,
+    iterations: int | None = None,
+    warm_start: bool = False,
 ) -> Settings:
     """Fill in the defaults, or those of the preset, and refuse what makes no sense."""
     method = method and choose("method", method, METHODS)
@@ -69,6 +73,8 @@ def make_settings(
         gap=number_within("gap", 1e-4 if gap is None else gap, 0, 1),
         extras=known_extras(extra),
         params=native,
+        iterations=None if iterations is None else whole_within("iterations", iterations, 0, 10**12),
+        warm_start=warm_start,
     )
 
 

@@ -4,7 +4,8 @@ from __future__ import annotations
 
 import threading
 import time
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager
 
 from conpvrp.problem.checker import Verdict, check
 from conpvrp.problem.instance import Instance
@@ -24,10 +25,11 @@ class Tracker:
         settings: Settings,
         progress: Callable[[Progress], None] | None = None,
         log: Callable[[str], None] | None = None,
+        stop: threading.Event | None = None,
     ) -> None:
         self.instance, self.settings, self.objective = instance, settings, settings.objective
         self.log, self._progress = log, progress
-        self.interrupt = threading.Event()
+        self.interrupt = stop or threading.Event()
         self.routes: tuple[TimedRoute, ...] = ()
         self.value: float | None = None
         self.notes: list[str] = []
@@ -54,14 +56,23 @@ class Tracker:
     @property
     def is_settled(self) -> bool:
         """Whether the plan is proved optimal, or it is proved that there is none."""
-        if self.value is None or self.bound is None:
-            return self.bound == float("inf")
-        return self.value - self.bound <= self.settings.gap * self.value + _NOISE * min(1.0, self.value)
+        return self.bound == float("inf") if self.value is None else self.would_settle(self.value)
+
+    def would_settle(self, value: float) -> bool:
+        """Whether a plan of this value would be proved optimal."""
+        slack = self.settings.gap * value + _NOISE * min(1.0, value)
+        return self.bound is not None and value - self.bound <= slack
+
+    @contextmanager
+    def clock_stopped(self) -> Iterator[None]:
+        stopped_at = time.monotonic()
+        yield
+        self._started += time.monotonic() - stopped_at
 
     def offer(self, routes: Iterable[Route]) -> Verdict:
         """Check a plan, and keep it if it keeps the rules and is no worse than the best so far."""
         verdict = check(self.instance, routes, self.objective)
-        if verdict.ok and (self.value is None or verdict.value <= self.value):
+        if verdict.ok and (self.value is None or verdict.value <= self.value * (1 + 1e-11)):
             self.routes, self.value = verdict.routes, verdict.value
             self._drop_refuted_bounds()
             self.report()

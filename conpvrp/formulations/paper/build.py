@@ -11,7 +11,7 @@ from conpvrp.formulations.paper import counting_rows, routing_rows, solutions, t
 from conpvrp.formulations.paper.data import DEPOT, FINAL_DEPOT, Data
 from conpvrp.formulations.paper.objectives import OBJECTIVES
 from conpvrp.formulations.paper.variables import Variables
-from conpvrp.problem.errors import InputError
+from conpvrp.problem.errors import UnsuitableInstanceError
 from conpvrp.problem.instance import Instance
 from conpvrp.problem.limits import MAX_MODEL_NONZEROS
 from conpvrp.problem.objective import Objective
@@ -109,9 +109,11 @@ def _families(instance: Instance, objective: Objective, extras: Collection[int])
 def _require_within_reach(instance: Instance, extras: Collection[int]) -> None:
     others = "use --method auto, search or routes"
     if instance.speeds and instance.traffic == "fifo":
-        raise InputError(f"traffic: the paper's model has only 'step' speeds; for 'fifo' {others}")
+        raise UnsuitableInstanceError(
+            f"traffic: the paper's model has only 'step' speeds; for 'fifo' {others}"
+        )
     if (nonzeros := estimated_nonzeros(instance, extras)) > MAX_MODEL_NONZEROS:
-        raise InputError(
+        raise UnsuitableInstanceError(
             f"the paper's model would have about {nonzeros:,} nonzeros, past the limit of"
             f" {MAX_MODEL_NONZEROS:,}; {others}"
         )

@@ -1,0 +1,1 @@
+"""The heuristic: ruin and recreate under simulated annealing."""

@@ -1,0 +1,195 @@
+"""Runs the annealing on all threads and keeps the best plan."""
+
+from __future__ import annotations
+
+import math
+import time
+from collections.abc import Callable, Iterable, Iterator
+from concurrent.futures import ThreadPoolExecutor, wait
+from dataclasses import dataclass
+
+import numpy as np
+
+from conpvrp.problem.objective import Objective
+from conpvrp.problem.plan import Route
+from conpvrp.search.kernels.layout import NEVER, NONE, VEHICLE
+from conpvrp.search.lane import Lane
+from conpvrp.search.partition import building_order, split_fleet
+from conpvrp.search.schedule import Budget, Cycle, cycles
+from conpvrp.search.space import Space
+
+_SPLIT_FROM_VISITS = 500  # below this, independent chains do better than one chain in parts
+_STRICT_FROM = 0.8  # the point of a cycle from which it aims at no broken route at all
+_STEPS_PER_CYCLE = 50  # temperatures, at least
+_LONGEST_STEP = 3000  # iterations between meetings of the threads
+
+
+@dataclass
+class _Chain:
+    """A plan under annealing, and the lanes that work on its parts."""
+
+    plan: np.ndarray
+    lanes: list[Lane]
+    broken_share: float = 0.0  # of the routes that may break a rule at first; overfilling lets others close
+    travel_weight: float = 1.0  # these three steer a min-max objective, and are drawn anew for each cycle
+    fading: float = 1.0
+    margin: float = 0.0
+
+
+class Search:
+    """`value_step` is the least difference between two objective values, or 0 if that is unknown."""
+
+    def __init__(self, space: Space, threads: int, seed: int, value_step: float = 0.0) -> None:
+        self.space, self.value_step = space, value_step
+        self.best_value = math.inf
+        self.iterations = 0
+        self._best = space.stored_plan()
+        self._rng = np.random.default_rng(seed)
+        self._lanes = [Lane(space, int(self._rng.integers(2**62))) for _ in range(threads)]
+        self._chains: list[_Chain] = []
+        self._halt = np.zeros(1, bool)
+        self._held_maximum: float | None = None
+        self._is_large = space.visits.sum() >= _SPLIT_FROM_VISITS
+
+    def best_routes(self) -> list[Route]:
+        """The best plan that keeps the rules or, while there is none, the current one."""
+        return self.space.routes(self._best if self.best_value < math.inf else self._chains[0].plan)
+
+    def start_from(self, routes: Iterable[Route] = ()) -> None:
+        """Take what fits of `routes` and insert the other customers greedily."""
+        builder = _Chain(self.space.stored_plan(routes), self._lanes[:1])
+        builder.lanes[0].assign(
+            building_order(self.space), self._fleet(), self._settings(builder, 0.0, False)
+        )
+        builder.lanes[0].run(builder.plan, 0, 0.0, self._halt)
+        if (builder.plan[1:, VEHICLE] == NONE).any():  # the given routes left no room for a fixed customer
+            return self.start_from()
+        self._collect(builder, builder.lanes)
+        parts = self._parts_per_chain(builder.plan)
+        count = len(self._lanes) // parts
+        self._chains = [
+            _Chain(builder.plan.copy(), self._lanes[number::count][:parts]) for number in range(count)
+        ]
+
+    def improve(self, budget: Budget, should_stop: Callable[[], bool]) -> Iterator[None]:
+        """Anneal until the budget is spent, pausing after each better plan."""
+        with ThreadPoolExecutor(len(self._lanes)) as pool:
+            try:
+                for cycle in cycles(
+                    budget, self.space.size / len(self._chains[0].lanes), self._minimises_max
+                ):
+                    self._begin_cycle()
+                    while cycle.progress < 1 and not budget.is_spent:
+                        if should_stop():
+                            return
+                        if self._step(pool, cycle, should_stop):
+                            yield
+            finally:
+                self._halt[0] = True  # the pool waits for its threads
+
+    def hold_maximum(self) -> None:
+        """From now on cut total travel, which a min-max objective leaves loose, and keep the maximum."""
+        self._held_maximum, self.best_value = self.best_value, math.inf
+        self.start_from(self.space.routes(self._best))
+
+    def _begin_cycle(self) -> None:
+        for number, chain in enumerate(self._chains):
+            if self.best_value < math.inf and (number == 0 or self._rng.random() < 0.3):
+                chain.plan = self._best.copy()
+            if self.iterations:  # the first cycle is there to find a feasible plan
+                chain.broken_share = 0.5 if self._is_large else self._rng.uniform(0, 0.5)
+            chain.travel_weight = self._log_uniform(0.03, 0.3)
+            chain.fading = self._log_uniform(0.003, 0.3)
+            chain.margin = self._log_uniform(0.003, 0.05)
+
+    def _log_uniform(self, low: float, high: float) -> float:
+        return math.exp(self._rng.uniform(math.log(low), math.log(high)))
+
+    def _step(self, pool: ThreadPoolExecutor, cycle: Cycle, should_stop: Callable[[], bool]) -> bool:
+        """One stretch at one temperature on every thread. Says whether it found a better plan."""
+        budget, progress = cycle.budget, cycle.progress
+        iterations = int(min(_LONGEST_STEP, max(100, cycle.length / _STEPS_PER_CYCLE)))
+        if budget.iterations is not None:
+            iterations = min(iterations, budget.iterations - budget.done)
+        temperature = cycle.temperature(progress) * self.space.typical_change
+        if self._minimises_max:
+            temperature *= 0.2**progress  # in the end one route's last hundredths decide
+        self._halt[0] = False
+        working = [self._share_out(chain, progress) for chain in self._chains]
+        pending = runs = {
+            pool.submit(lane.run, chain.plan, iterations, temperature, self._halt)
+            for chain, lanes in zip(self._chains, working, strict=True)
+            for lane in lanes
+        }
+        while pending := wait(pending, timeout=0.05).not_done:
+            self._halt[0] = should_stop() or time.monotonic() >= budget.deadline
+        for run in runs:
+            run.result()
+        budget.done += iterations
+        self.iterations += iterations * len(runs)
+        return sum(map(self._collect, self._chains, working)) > 0
+
+    def _share_out(self, chain: _Chain, progress: float) -> list[Lane]:
+        vehicle_of = chain.plan[:, VEHICLE]
+        groups = split_fleet(self.space.matrix, vehicle_of, self._fleet(), len(chain.lanes), self._rng)
+        settings = self._settings(chain, progress, len(groups) > 1)
+        for lane, fleet in zip(chain.lanes, groups, strict=False):
+            members = np.flatnonzero(np.isin(vehicle_of, fleet) if len(groups) > 1 else vehicle_of != NONE)
+            lane.assign(members, fleet, settings)
+        return chain.lanes[: len(groups)]
+
+    def _collect(self, chain: _Chain, lanes: list[Lane]) -> bool:
+        values = [lane.best_value for lane in lanes if lane.best_value is not None]
+        if len(values) < len(lanes):
+            return False
+        value = max(values) if self._minimises_max else sum(values)
+        if value >= self.best_value * (1 - 1e-10):
+            return False
+        self.best_value = value
+        for lane in lanes:
+            self._best[lane.members] = lane.best[lane.members]
+        return True
+
+    @property
+    def _minimises_max(self) -> bool:
+        return self.space.objective.is_min_max and self._held_maximum is None
+
+    def _guide_weight(self, chain: _Chain, progress: float) -> float:
+        """Travel only guides a min-max search, so its weight fades; a fixed one can hide the optimum."""
+        return chain.travel_weight * chain.fading**progress if self._minimises_max else 1.0
+
+    def _settings(self, chain: _Chain, progress: float, is_split: bool) -> dict[str, float]:
+        sums_ends = self.space.objective is Objective.TOTAL_DURATION
+        by_time = sums_ends or (self._minimises_max and self.space.objective is Objective.LAST_VISIT)
+        guide = self._guide_weight(chain, progress)
+        settings = {
+            "travel_weight": self.space.pace * guide * (0.1 if by_time else 1.0),
+            "value_weight": guide * by_time,
+            "sums_ends": sums_ends,
+            "minimises_max": self._minimises_max,
+            "best_value": math.inf if is_split else self.best_value,
+            "broken_share": chain.broken_share * max(0.0, 1 - progress / _STRICT_FROM),
+            "over_penalty": 1.0,
+            "target": NEVER,
+            "cap": NEVER,
+        }
+        if self._held_maximum is not None:
+            held = self._held_maximum * (1 + 1e-12)
+            settings |= {"over_penalty": 1000.0, "target": held, "cap": held}
+        elif self._minimises_max:
+            best, margin = min(self.best_value, NEVER), chain.margin * (1 - progress)
+            settings |= {
+                "value_step": self.value_step,
+                "margin": margin,
+                "target": best - max(self.value_step, margin * best),
+                "cap": best - max(self.value_step / 2, 1e-9 * best),
+            }
+        return settings
+
+    def _fleet(self) -> np.ndarray:
+        return np.arange(self.space.instance.vehicles)
+
+    def _parts_per_chain(self, plan: np.ndarray) -> int:
+        if not self._is_large:
+            return 1
+        return max(1, min(len(self._lanes), len(np.unique(plan[1:, VEHICLE])) // 2))

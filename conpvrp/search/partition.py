@@ -1,0 +1,48 @@
+"""Cuts a problem into regions, using only the matrix."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from conpvrp.search.kernels.layout import NONE
+from conpvrp.search.space import Space
+
+
+def building_order(space: Space) -> np.ndarray:
+    """Fixed customers first, then region by region from the outside in, so that routes fill up compactly."""
+    is_fixed = space.nodes["fixed_vehicle"][1:] != NONE
+    regions, waiting = [np.flatnonzero(is_fixed) + 1], np.flatnonzero(~is_fixed) + 1
+    size = max(10, space.size // space.instance.vehicles)
+    while len(waiting):
+        farthest = waiting[space.matrix[0, waiting].argmax()]
+        waiting = waiting[np.argsort(space.matrix[farthest, waiting], kind="stable")]
+        region, waiting = waiting[:size], waiting[size:]
+        regions.append(region[np.argsort(-space.visits[region - 1], kind="stable")])
+    return np.concatenate(regions)
+
+
+def split_fleet(
+    matrix: np.ndarray, vehicle_of: np.ndarray, fleet: np.ndarray, parts: int, rng: np.random.Generator
+) -> list[np.ndarray]:
+    """Groups of vehicles that work near each other, cut along a random direction each time.
+
+    Consistency makes such groups independent, so each can go to its own thread.
+    """
+    if parts == 1:
+        return [fleet]
+    sizes = np.bincount(vehicle_of[1:], minlength=fleet.max() + 1)
+    used, idle = fleet[sizes[fleet] > 0], fleet[sizes[fleet] == 0]
+    if len(used) < parts:
+        return [fleet]
+    one_end, other_end = rng.choice(np.flatnonzero(np.isin(vehicle_of, used)), 2, replace=False)
+    leaning = (
+        np.bincount(vehicle_of[1:], (matrix[one_end] - matrix[other_end])[1:], len(sizes))[used] / sizes[used]
+    )
+    ordered = used[np.argsort(leaning + rng.normal(size=len(used)) * 0.3 * leaning.std())]
+    cut, idle = len(used) * (parts // 2) // parts, rng.permutation(idle)
+    halves = (ordered[:cut], idle[::2], parts // 2), (ordered[cut:], idle[1::2], parts - parts // 2)
+    return [
+        group
+        for busy, spare, share in halves
+        for group in split_fleet(matrix, vehicle_of, np.concatenate([busy, spare]), share, rng)
+    ]

@@ -1,0 +1,69 @@
+"""`--method search`, which is also the first stage of the other methods."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+from conpvrp.formulations.grid import time_grid
+from conpvrp.problem.plan import Route
+from conpvrp.search.engine import Search
+from conpvrp.search.schedule import Budget
+from conpvrp.search.space import Space, load_kernels
+from conpvrp.solving.compiling import off_the_clock
+from conpvrp.solving.tracker import Tracker
+
+_GRID_UP_TO = 500  # customers; on more, values lie so close that their grid is not worth finding
+
+
+class Searcher:
+    """A search that can be resumed, and that hands its plans to the tracker."""
+
+    def __init__(self, tracker: Tracker, start: Sequence[Route] = ()) -> None:
+        self._tracker = tracker
+        instance, settings = tracker.instance, tracker.settings
+        off_the_clock(tracker, load_kernels)
+        has_grid = tracker.objective.is_min_max and len(instance.customers) <= _GRID_UP_TO
+        value_step = (time_grid(instance) or 0.0) if has_grid else 0.0
+        self._search = Search(Space(instance, tracker.objective), settings.threads, settings.seed, value_step)
+        self._search.start_from(start)
+        self._hand_in()
+
+    def run(self, seconds: float, iterations: int | None = None) -> None:
+        tracker, search = self._tracker, self._search
+        if tracker.value is not None and tracker.value < search.best_value * (1 - 1e-9):
+            search.start_from(tracker.routes)  # another method has found better
+        budget = Budget(min(seconds, tracker.remaining), iterations)
+        for _ in search.improve(budget, lambda: tracker.interrupt.is_set() or tracker.is_settled):
+            if tracker.value is None or tracker.would_settle(search.best_value):
+                self._hand_in()
+            tracker.report(search.best_value)
+        self._hand_in()
+        if budget.done == iterations:
+            tracker.stopped_by = "other-limit"
+
+    def tidy(self) -> None:
+        """Cut the travel that a min-max objective leaves loose. The search cannot be resumed afterwards."""
+        tracker, search = self._tracker, self._search
+        if not tracker.objective.is_min_max or not tracker.routes:
+            return
+        search.start_from(tracker.routes)
+        search.hold_maximum()
+        seconds = max(tracker.remaining, self.tidying_seconds / 2)
+        for _ in search.improve(
+            Budget(seconds, 40 * len(tracker.instance.customers)), tracker.interrupt.is_set
+        ):
+            pass
+        self._hand_in()
+
+    @property
+    def tidying_seconds(self) -> float:
+        """What to leave of the time limit for `tidy`."""
+        tracker = self._tracker
+        wanted = 0.001 * len(tracker.instance.customers)
+        return min(wanted, 0.05 * tracker.settings.time_limit) if tracker.objective.is_min_max else 0.0
+
+    def _hand_in(self) -> None:
+        if self._search.best_value < float("inf"):
+            verdict = self._tracker.offer(self._search.best_routes())
+            if not verdict.ok:
+                self._tracker.note(f"Fault: a plan of the search was dropped, since {verdict.violations[0]}.")
