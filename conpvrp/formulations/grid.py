@@ -6,6 +6,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from conpvrp.problem.instance import Instance
+from conpvrp.problem.objective import Objective
 
 _FINEST_DECIMALS = 4
 
@@ -35,6 +36,11 @@ def time_grid(instance: Instance) -> float | None:
             break
         steps.append(decimal_grid(instance.matrix[0] / speed, instance.matrix / speed))
     return None if None in steps else min(step for step in steps if step)
+
+
+def value_grid(instance: Instance, objective: Objective) -> float | None:
+    """The step on which the value of every route lies."""
+    return decimal_grid(instance.matrix) if objective is Objective.TOTAL_TRAVEL else time_grid(instance)
 
 
 def _are_whole(scaled: np.ndarray, scale: float) -> bool:

@@ -2,12 +2,16 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
 from conpvrp.problem.plan import Route
+from conpvrp.proof.cheap_bounds import CheapBounds
+from conpvrp.proof.obstacles import obstacles
 from conpvrp.solving.paper_method import solve_paper_model
 from conpvrp.solving.tracker import Tracker
+from conpvrp_backends import get_backend
 
 if TYPE_CHECKING:
     from conpvrp.solving.search_method import Searcher
@@ -22,9 +26,36 @@ def paper(tracker: Tracker, start: Sequence[Route]) -> None:
 
 
 def search(tracker: Tracker, start: Sequence[Route]) -> None:
-    searcher = _searcher(tracker, start)
-    searcher.run(tracker.remaining - searcher.tidying_seconds, tracker.settings.iterations)
-    searcher.tidy()
+    if searcher := _begin(tracker, start):
+        searcher.run(tracker.remaining - searcher.tidying_seconds, tracker.settings.iterations)
+        searcher.tidy()
+
+
+def routes(tracker: Tracker, start: Sequence[Route], keep_searching: bool = False) -> None:
+    get_backend(tracker.settings.backend).licence()  # a solver that cannot run is reported at once
+    if searcher := _begin(tracker, start):
+        with tracker.clock_stopped():
+            from conpvrp.solving.proof_method import search_and_prove
+
+        search_and_prove(tracker, searcher, keep_searching)
+        searcher.tidy()
+
+
+def auto(tracker: Tracker, start: Sequence[Route]) -> None:
+    routes(tracker, start, keep_searching=True)
+
+
+def _begin(tracker: Tracker, start: Sequence[Route]) -> Searcher | None:
+    """Take the cheap bounds, and start a search unless they show that there is no plan."""
+    bounds = CheapBounds(tracker.instance, lambda: tracker.remaining < 0.8 * tracker.settings.time_limit)
+    if reasons := obstacles(bounds):
+        tracker.raise_bound(math.inf, reasons[0])
+        for reason in reasons:
+            tracker.note(f"Proved: {reason}.")
+        return None
+    for bound, source in bounds.bounds(tracker.objective):
+        tracker.raise_bound(bound, source)
+    return _searcher(tracker, start)
 
 
 def _searcher(tracker: Tracker, start: Sequence[Route]) -> Searcher:
@@ -34,4 +65,4 @@ def _searcher(tracker: Tracker, start: Sequence[Route]) -> Searcher:
     return Searcher(tracker, start)
 
 
-METHODS = {"auto": search, "search": search, "routes": search, "paper": paper}
+METHODS = {"auto": auto, "search": search, "routes": routes, "paper": paper}

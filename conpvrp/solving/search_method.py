@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from copy import copy
 
 from conpvrp.formulations.grid import time_grid
 from conpvrp.problem.plan import Route
@@ -12,6 +13,7 @@ from conpvrp.search.space import Space, load_kernels
 from conpvrp.solving.compiling import off_the_clock
 from conpvrp.solving.tracker import Tracker
 
+_SMALL = 128  # customers, whose plan is checked in a moment
 _GRID_UP_TO = 500  # customers; on more, values lie so close that their grid is not worth finding
 
 
@@ -28,17 +30,27 @@ class Searcher:
         self._search.start_from(start)
         self._hand_in()
 
-    def run(self, seconds: float, iterations: int | None = None) -> None:
+    def with_threads(self, threads: int) -> Searcher:
+        """A second search, which goes on from this one's plan."""
+        other, search = copy(self), self._search
+        other._search = Search(search.space, threads, self._tracker.settings.seed + 1, search.value_step)
+        other._search.start_from(search.best_routes())
+        return other
+
+    def run(
+        self, seconds: float, iterations: int | None = None, until: Callable[[], bool] = lambda: False
+    ) -> None:
         tracker, search = self._tracker, self._search
         if tracker.value is not None and tracker.value < search.best_value * (1 - 1e-9):
             search.start_from(tracker.routes)  # another method has found better
         budget = Budget(min(seconds, tracker.remaining), iterations)
-        for _ in search.improve(budget, lambda: tracker.interrupt.is_set() or tracker.is_settled):
-            if tracker.value is None or tracker.would_settle(search.best_value):
+        for _ in search.improve(budget, lambda: tracker.interrupt.is_set() or tracker.is_settled or until()):
+            is_small = len(tracker.instance.customers) <= _SMALL  # a proof may be waiting for the plan
+            if is_small or tracker.value is None or tracker.would_settle(search.best_value):
                 self._hand_in()
             tracker.report(search.best_value)
         self._hand_in()
-        if budget.done == iterations:
+        if budget.done == tracker.settings.iterations:
             tracker.stopped_by = "other-limit"
 
     def tidy(self) -> None:

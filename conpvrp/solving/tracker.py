@@ -38,6 +38,7 @@ class Tracker:
         self.build_seconds = self.solve_seconds = 0.0
         self._bounds: dict[str, float] = {}  # by source; infinity proves that there is no plan
         self._history: list[Progress] = []
+        self._lock = threading.RLock()  # the search and the proof report from two threads
         self._started = time.monotonic()
 
     @property
@@ -50,7 +51,8 @@ class Tracker:
 
     @property
     def bound(self) -> float | None:
-        best = max(self._bounds.values(), default=None)
+        with self._lock:
+            best = max(self._bounds.values(), default=None)
         return best if best is None or self.value is None else min(best, self.value)
 
     @property
@@ -72,19 +74,25 @@ class Tracker:
     def offer(self, routes: Iterable[Route]) -> Verdict:
         """Check a plan, and keep it if it keeps the rules and is no worse than the best so far."""
         verdict = check(self.instance, routes, self.objective)
-        if verdict.ok and (self.value is None or verdict.value <= self.value * (1 + 1e-11)):
-            self.routes, self.value = verdict.routes, verdict.value
-            self._drop_refuted_bounds()
-            self.report()
+        with self._lock:
+            if verdict.ok and (self.value is None or verdict.value <= self.value * (1 + 1e-11)):
+                self.routes, self.value = verdict.routes, verdict.value
+                self._drop_refuted_bounds()
+                self.report()
         return verdict
 
     def raise_bound(self, bound: float, source: str) -> None:
-        self._bounds[source] = max(bound, self._bounds.get(source, 0.0))
-        self._drop_refuted_bounds()
-        self.report()
+        with self._lock:
+            self._bounds[source] = max(float(bound), self._bounds.get(source, 0.0))
+            self._drop_refuted_bounds()
+            self.report()
 
     def report(self, value: float | None = None, bound: float | None = None) -> None:
         """Record progress. A method may add a value and a bound that it has not yet handed in."""
+        with self._lock:
+            self._report(value, bound)
+
+    def _report(self, value: float | None, bound: float | None) -> None:
         value = min((each for each in (value, self.value) if each is not None), default=None)
         bound = max((each for each in (bound, self.bound) if each is not None), default=None)
         if bound is not None:

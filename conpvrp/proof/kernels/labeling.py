@@ -1,0 +1,145 @@
+"""Finds the routes of least reduced cost among the ng-routes (Baldacci, Mingozzi and Roberti 2011).
+
+A label remembers only the nodes in the ng-set of each later stop, so a route may come back to one
+that it forgot. That relaxes the problem, which keeps every bound true. Labels are settled in order
+of time, so a settled label is never later than a new one. Being ready sooner never hurts, under
+`step` speeds too, since a service can be put off.
+"""
+
+from __future__ import annotations
+
+import numpy as np
+
+from conpvrp.kernels.jit import Record, entry, inlined, kernel
+from conpvrp.proof.kernels.layout import DONE, HALTED, OUT_OF_ROOM, RUNAWAY, Completions, Network, Workspace
+from conpvrp.proof.kernels.steps import begin, can_complete, closed_cost, ready_at
+
+
+@entry
+def grow_labels(
+    network: Network, ends: Completions, work: Workspace, width: int, most: float
+) -> tuple[int, int]:
+    """Returns how it ended and the number of labels. A small `width` makes it a heuristic."""
+    labels, new = work.labels, work.rivals[0, 0]  # the depot has no rivals, so this record is spare
+    begin(network, labels[0])
+    for node in range(len(network.nodes)):
+        work.rival_counts[node] = 0
+    count, waiting = 1, _branch_out(network, ends, work, 0, 0, width, most)
+    while waiting:
+        if work.halt[0]:
+            return HALTED, count
+        time, parent, at = work.queue[0].time, work.queue[0].parent, work.queue[0].node
+        waiting = _pop(work.queue, waiting)
+        _step(network, labels[parent], at, new)
+        if _is_beaten(network.rules[0], work, at, new, width):
+            continue
+        if new.stops >= len(network.nodes):
+            return RUNAWAY, count
+        is_full = work.rival_counts[at] == work.rivals.shape[1]
+        if is_full or count == len(labels) or waiting + len(network.nodes) > len(work.queue):
+            return OUT_OF_ROOM, count
+        _admit(network.rules[0], work, at, new, width)
+        label = labels[count]
+        label.time, label.cost, label.load, label.floor = time, new.cost, new.load, work.rivals[at, 0].cost
+        label.low, label.high, label.parent, label.node, label.stops = new.low, new.high, parent, at, new.stops
+        label.closed = closed_cost(network, label)
+        waiting = _branch_out(network, ends, work, count, waiting, width, most)
+        count += 1
+    return DONE, count
+
+
+@kernel
+def _branch_out(
+    network: Network, ends: Completions, work: Workspace, index: int, waiting: int, width: int, most: float
+) -> int:
+    label, new, rules = work.labels[index], work.rivals[0, 0], network.rules[0]
+    if rules.counts_stops and label.stops == len(network.nodes) - 1:
+        return waiting
+    for following in range(1, len(network.nodes)):
+        time = ready_at(network, label, following)
+        if time == np.inf:
+            continue
+        _step(network, label, following, new)
+        if not _is_beaten(rules, work, following, new, width) and can_complete(
+            network, ends, following, time, new.load, new.low, new.high, most - new.cost
+        ):
+            waiting = _push(work.queue, waiting, time, index, following, new.stops)
+    return waiting
+
+
+@inlined
+def _step(network: Network, label: Record, following: int, new: Record) -> None:
+    node = network.nodes[following]
+    new.cost, new.load = label.cost + network.arcs[label.node, following], label.load + node.demand
+    new.low, new.high = label.low & node.kept_low | node.low, label.high & node.kept_high | node.high
+    new.stops = label.stops + 1
+
+
+@inlined
+def _covers(rules: Record, one: Record, other: Record) -> bool:
+    """Whether every way on from `other` is open to `one`."""
+    return (
+        not (one.low & ~other.low) | (one.high & ~other.high)
+        and not ((one.low ^ other.low) & rules.equal_low) | ((one.high ^ other.high) & rules.equal_high)
+        and one.load <= other.load
+        and one.stops >= min(other.stops, rules.min_stops)
+        and (one.stops <= other.stops or not rules.counts_stops)
+    )
+
+
+@inlined
+def _is_beaten(rules: Record, work: Workspace, at: int, new: Record, width: int) -> bool:
+    count = work.rival_counts[at]
+    if count == width and work.rivals[at, count - 1].cost <= new.cost:
+        return True
+    for index in range(count):
+        rival = work.rivals[at, index]
+        if rival.cost > new.cost:
+            break
+        if _covers(rules, rival, new):
+            return True
+    return False
+
+
+@kernel
+def _admit(rules: Record, work: Workspace, at: int, new: Record, width: int) -> None:
+    rivals, count = work.rivals, 0
+    for index in range(work.rival_counts[at]):
+        if rivals[at, index].cost < new.cost or not _covers(rules, new, rivals[at, index]):
+            if count < index:
+                rivals[at, count] = rivals[at, index]
+            count += 1
+    work.rival_counts[at] = min(count + 1, width)
+    while count and rivals[at, count - 1].cost > new.cost:
+        rivals[at, count] = rivals[at, count - 1]
+        count -= 1
+    rivals[at, count] = new
+
+
+@inlined
+def _is_sooner(one: Record, time: float, stops: int) -> bool:
+    return one.time < time or (one.time == time and one.stops <= stops)
+
+
+@kernel
+def _push(queue: np.ndarray, size: int, time: float, parent: int, node: int, stops: int) -> int:
+    at = size
+    while at and not _is_sooner(queue[(at - 1) >> 1], time, stops):
+        queue[at] = queue[(at - 1) >> 1]
+        at = (at - 1) >> 1
+    queue[at].time, queue[at].parent, queue[at].node, queue[at].stops = time, parent, node, stops
+    return size + 1
+
+
+@kernel
+def _pop(queue: np.ndarray, size: int) -> int:
+    size, at, child = size - 1, 0, 1
+    while child < size:
+        if child + 1 < size and _is_sooner(queue[child + 1], queue[child].time, queue[child].stops):
+            child += 1
+        if _is_sooner(queue[size], queue[child].time, queue[child].stops):
+            break
+        queue[at] = queue[child]
+        at, child = child, 2 * child + 1
+    queue[at] = queue[size]
+    return size

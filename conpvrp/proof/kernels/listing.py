@@ -1,0 +1,81 @@
+"""Lists every set of customers whose best route has a reduced cost of at most `most`."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from conpvrp.kernels.jit import Record, entry, inlined, kernel
+from conpvrp.proof.kernels.layout import DONE, HALTED, OUT_OF_ROOM, Completions, Network
+from conpvrp.proof.kernels.steps import begin, can_complete, closed_cost, ready_at
+
+_SAME_COST = 1e-11  # the same prices, added in another order
+
+
+@entry
+def list_labels(
+    network: Network, ends: Completions, labels: np.ndarray, table: np.ndarray, halt: np.ndarray, most: float
+) -> tuple[int, int]:
+    """Dynamic programming over (set, last node). `table` is a hash table of zeros, larger than `labels`."""
+    begin(network, labels[0])
+    index, count = 0, 1
+    while index < count:
+        if halt[0]:
+            return HALTED, count
+        if count + len(network.nodes) > len(labels):
+            return OUT_OF_ROOM, count
+        label = labels[index]
+        if index:
+            label.closed = closed_cost(network, label)
+        for following in range(1, len(network.nodes)):
+            time = ready_at(network, label, following)
+            if time == np.inf:
+                continue
+            node, new = network.nodes[following], labels[count]
+            new.time, new.cost = time, label.cost + network.arcs[label.node, following]
+            new.low, new.high, new.load = label.low | node.low, label.high | node.high, label.load + node.demand
+            new.parent, new.node, new.stops = index, following, label.stops + 1
+            if can_complete(network, ends, following, time, new.load, new.low, new.high, most - new.cost):
+                count += _file(labels, table, count)
+        index += 1
+    return DONE, count
+
+
+@kernel
+def _file(labels: np.ndarray, table: np.ndarray, count: int) -> int:
+    """Keep the newest label unless one with its set and node is as good. Returns the room it takes."""
+    new = labels[count]
+    mixed = (new.low ^ (new.low >> 29)) * 0x2545F4914F6CDD1D + (new.high ^ (new.high >> 31)) * 0x1B873593CC9E2D51
+    at = ((mixed + new.node * 0x5851F42D4C957F2D) >> 36) & (len(table) - 1)
+    while table[at]:
+        old = labels[table[at]]
+        if old.low == new.low and old.high == new.high and old.node == new.node:
+            if _is_as_good(old, new):
+                return 0
+            if _is_as_good(new, old):  # it has as many stops, so it has no children yet
+                labels[table[at]] = new
+                return 0
+        at = (at + 1) & (len(table) - 1)
+    table[at] = count
+    return 1
+
+
+@inlined
+def _is_as_good(one: Record, other: Record) -> bool:
+    return one.time <= other.time and one.cost <= other.cost + _SAME_COST
+
+
+@entry
+def price_paths(
+    paths: np.ndarray, prices: np.ndarray, sets: np.ndarray, cuts: np.ndarray, tolls: np.ndarray, out: np.ndarray
+) -> None:
+    """Add to `out`, per path and class, the tolls of the cuts that it meets twice, less its prices."""
+    for row in range(len(paths)):
+        toll = 0.0
+        for cut in range(len(cuts)):
+            low, high = sets[row, 0] & cuts[cut, 0], sets[row, 1] & cuts[cut, 1]
+            toll += tolls[cut] * (((low & (low - 1)) | (high & (high - 1)) != 0) | ((low != 0) & (high != 0)))
+        for group in range(len(prices)):
+            total = toll
+            for stop in range(paths.shape[1]):
+                total -= prices[group, paths[row, stop]]
+            out[row, group] += total

@@ -1,0 +1,199 @@
+"""The LP over the routes known so far, and the bound that any prices give.
+
+Rows, with the slots of a class added up: each customer takes one option; a customer is on as many
+routes of a class as its option has slots there; a class has no more routes than slots; the counts
+and cuts of the branch. The visit rows are equations, so nothing rests on the triangle inequality.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import sparse
+
+from conpvrp.proof.branch import Branch, Trio
+from conpvrp.proof.routes import BITS, Routes
+from conpvrp.proof.slots import Slots, membership, numbered
+from conpvrp_backends import LinearProgram, Stop
+
+SCALE = 100.0  # what the best plan costs in the LP, whatever the units of the instance
+BARRED = -1e9  # the price of a customer in a class that cannot serve it
+OpenLp = Callable[[np.ndarray, np.ndarray], LinearProgram]
+
+
+class OutOfTimeError(Exception):
+    """The proof was told to stop."""
+
+
+@dataclass(frozen=True)
+class Prices:
+    """A route's reduced cost in a class is `rate * value + fee + tolls of its cuts - prices of its visits`."""
+
+    visits: np.ndarray  # by class and node
+    rates: np.ndarray
+    fees: np.ndarray
+    cuts: np.ndarray  # as sets
+    tolls: np.ndarray
+    sizes: np.ndarray  # slots in each class
+    base: float
+
+    def bound(self, least_costs: np.ndarray) -> float:
+        """Lagrange's bound. It holds for any prices, so the LP solver's tolerances cannot make it false."""
+        return self.base + float(self.sizes @ np.minimum(least_costs, 0))
+
+
+class Master:
+    """With a `rate` it minimises cost. With none it minimises the share of the fleet that is needed."""
+
+    def __init__(self, slots: Slots, branch: Branch, rate: float, open_lp: OpenLp) -> None:
+        self._slots, self._branch = slots, branch
+        self.classes = slots.classes(branch.is_open, branch.classes)
+        members = membership(self.classes)
+        self.sizes = members.sum(axis=0).astype(float)
+        self._leaders = members.argmax(axis=0)
+        self._rates = rate * slots.weights[self._leaders]
+        self.node_count = int(slots.owner.max()) + 1
+        self._group_options(members)
+        self._counted = np.array([count.slots[self._leaders] for count in branch.counts], float)
+        self._counted = self._counted.reshape(len(branch.counts), len(self.sizes))
+        self._lay_out_rows()
+        self._lp = open_lp(self._lower, self._upper_in_lp(by_share=not rate))
+        self._add_fixed_columns(by_share=not rate)
+        self.columns, self.column_classes = Routes.of([], []), np.zeros(0, int)
+        self.cuts: list[Trio] = []
+        self.add_cuts(branch.cuts)
+        self._inherit_columns()
+        self.objective, self.duals, self._values = np.inf, np.zeros(0), np.zeros(0)
+
+    @property
+    def shares(self) -> np.ndarray:
+        """The value of each route column."""
+        return self._values[self._first_route :]
+
+    @property
+    def kind_shares(self) -> np.ndarray:
+        return self._values[: len(self.kind_owner)]
+
+    @property
+    def is_artificial(self) -> bool:
+        return bool(self._values[self._first_artificial : self._first_route].sum() > 1e-6)
+
+    def solve(self, seconds: float) -> None:
+        outcome = self._lp.solve(seconds)
+        if outcome.objective is None or outcome.duals is None or outcome.values is None:
+            raise OutOfTimeError
+        self.objective, self.duals, self._values = outcome.objective, outcome.duals, outcome.values
+
+    def objective_without(self, routes: np.ndarray, kinds: np.ndarray, seconds: float) -> float:
+        """What the LP would cost with these columns closed."""
+        closed = np.concatenate([np.flatnonzero(kinds), self._first_route + np.flatnonzero(routes)])
+        self._lp.set_column_upper(closed, 0)
+        outcome = self._lp.solve(seconds)
+        self._lp.set_column_upper(closed, np.inf)
+        if outcome.stop is Stop.INFEASIBLE:
+            return np.inf
+        if outcome.objective is None:
+            raise OutOfTimeError
+        return outcome.objective
+
+    def prices(self, duals: np.ndarray) -> Prices:
+        duals = np.where(np.isinf(np.where(duals > 0, self._lower, self._upper)), 0, duals)
+        visits = np.zeros(self.serves.shape)
+        visits[self.serves] = duals[self._visit_rows]
+        cheapest = np.full(self.node_count, np.inf)
+        np.minimum.at(cheapest, self.kind_owner, (self._kind_slots * visits.T[self.kind_owner]).sum(axis=1))
+        sides = np.where(duals > 0, self._lower, np.where(duals < 0, self._upper, 0))
+        base = cheapest[1:].sum() + (duals * sides)[self._fleet_rows.start :].sum()
+        fees = -duals[self._fleet_rows] - duals[self._count_rows] @ self._counted
+        visits[:, 1:][~self.serves[:, 1:]] = BARRED
+        tolls = -duals[self._count_rows.stop :]
+        cuts = BITS[np.array(self.cuts, int).reshape(-1, 3)[tolls > 0]].sum(axis=1)
+        return Prices(visits, self._rates, fees, cuts, tolls[tolls > 0], self.sizes, float(base))
+
+    def add_columns(self, routes: Routes, classes: np.ndarray) -> None:
+        visits = routes.visits(self.node_count)
+        block = np.zeros((len(routes), len(self._lower)))
+        rows, nodes = np.nonzero(visits)
+        block[rows, self._visit_row[classes[rows], nodes]] = visits[rows, nodes]
+        block[np.arange(len(routes)), self._fleet_rows.start + classes] = 1
+        block[:, self._count_rows] = self._counted.T[classes]
+        block[:, self._count_rows.stop :] = _meets(visits, self.cuts)
+        self._lp.add_columns(self._rates[classes] * routes.values, np.inf, sparse.csr_array(block).T)
+        self.columns = Routes.joined([self.columns, routes])
+        self.column_classes = np.concatenate([self.column_classes, classes])
+
+    def keep_columns(self, kept: np.ndarray) -> None:
+        self._lp.delete_columns(self._first_route + np.flatnonzero(~kept))
+        self._values = np.concatenate([self._values[: self._first_route], self.shares[kept]])
+        self.columns, self.column_classes = self.columns[kept], self.column_classes[kept]
+
+    def add_cuts(self, trios: Sequence[Trio]) -> None:
+        if not trios:
+            return
+        most = self._slots.most_meetings(np.array(trios))
+        block = np.zeros((len(trios), self._first_route + len(self.columns)))
+        block[:, self._first_route :] = _meets(self.columns.visits(self.node_count), trios).T
+        self._lp.add_rows(-np.inf, most, sparse.csr_array(block))
+        self._lower = np.concatenate([self._lower, np.full(len(trios), -np.inf)])
+        self._upper = np.concatenate([self._upper, most])
+        self.cuts += trios
+
+    def binding_cuts(self) -> tuple[Trio, ...]:
+        tolls = -self.duals[self._count_rows.stop :]
+        return tuple(trio for trio, toll in zip(self.cuts, tolls, strict=True) if toll > 1e-9)
+
+    def _group_options(self, members: np.ndarray) -> None:
+        """Options of a customer that fill the same classes are one kind, and one column."""
+        is_open = self._branch.is_open
+        owner, filled = self._slots.owner[is_open], self._slots.fills[is_open] @ members
+        kinds = numbered(np.column_stack([owner, filled]))
+        first = np.unique(kinds, return_index=True)[1]
+        self.kind_of = np.full(len(is_open), -1)
+        self.kind_of[is_open] = kinds
+        self.kind_owner, self._kind_slots = owner[first], filled[first].astype(float)
+        self.serves = np.zeros((len(self.sizes), self.node_count), bool)
+        kinds, classes = np.nonzero(self._kind_slots)
+        self.serves[classes, self.kind_owner[kinds]] = True
+
+    def _lay_out_rows(self) -> None:
+        customers, counts = self.node_count - 1, self._branch.counts
+        self._visit_rows = slice(customers, customers + int(self.serves.sum()))
+        self._fleet_rows = slice(self._visit_rows.stop, self._visit_rows.stop + len(self.sizes))
+        self._count_rows = slice(self._fleet_rows.stop, self._fleet_rows.stop + len(counts))
+        self._visit_row = customers - 1 + np.cumsum(self.serves).reshape(self.serves.shape)
+        equal = np.concatenate([np.ones(customers), np.zeros(self.serves.sum())])
+        self._lower = np.concatenate([equal, np.full(len(self.sizes), -np.inf), [it.least for it in counts]])
+        self._upper = np.concatenate([equal, self.sizes, [it.most for it in counts]])
+
+    def _upper_in_lp(self, by_share: bool) -> np.ndarray:
+        upper = self._upper.copy()
+        upper[self._fleet_rows] *= not by_share
+        return upper
+
+    def _add_fixed_columns(self, by_share: bool) -> None:
+        """The kinds of option; the fleet's share; and costly stand-ins that keep the LP feasible."""
+        kind_count, height = len(self.kind_owner), len(self._lower)
+        short_rows = np.r_[: self.node_count - 1, self._count_rows]
+        self._first_artificial = kind_count + 1
+        self._first_route = self._first_artificial + len(short_rows)
+        block, cost = np.zeros((self._first_route, height)), np.zeros(self._first_route)
+        kinds, classes = np.nonzero(self._kind_slots)
+        block[np.arange(kind_count), self.kind_owner - 1] = 1
+        block[kinds, self._visit_row[classes, self.kind_owner[kinds]]] = -self._kind_slots[kinds, classes]
+        block[kind_count, self._fleet_rows], cost[kind_count] = -self.sizes * by_share, SCALE
+        block[np.arange(self._first_artificial, self._first_route), short_rows] = 1
+        cost[self._first_artificial :] = SCALE * self._branch.penalty
+        self._lp.add_columns(cost, np.inf, sparse.csr_array(block).T)
+
+    def _inherit_columns(self) -> None:
+        branch = self._branch
+        fits = branch.column_classes[:, None] == branch.classes[self._leaders]
+        fits &= branch.columns.visits(self.node_count) @ ~self.serves.T == 0
+        rows, classes = np.nonzero(fits & branch.allows(branch.columns)[:, None])
+        self.add_columns(branch.columns[rows], classes)
+
+
+def _meets(visits: np.ndarray, trios: Sequence[Trio]) -> np.ndarray:
+    return (visits > 0)[:, np.array(trios, int).reshape(-1, 3)].sum(axis=2) >= 2

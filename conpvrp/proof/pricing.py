@@ -1,0 +1,188 @@
+"""Finds routes for the LP: by labeling while they are too many to list, and by looking through a list."""
+
+from __future__ import annotations
+
+import math
+from itertools import pairwise
+from typing import NamedTuple
+
+import numpy as np
+
+from conpvrp.problem.instance import Instance
+from conpvrp.problem.objective import Objective
+from conpvrp.proof.branch import Branch
+from conpvrp.proof.kernels import layout
+from conpvrp.proof.kernels.labeling import grow_labels
+from conpvrp.proof.kernels.layout import Completions, Network, Workspace
+from conpvrp.proof.kernels.listing import list_labels, price_paths
+from conpvrp.proof.kernels.steps import read_routes
+from conpvrp.proof.master import BARRED, OutOfTimeError, Prices
+from conpvrp.proof.network import backward_network, forward_network
+from conpvrp.proof.routes import Routes, best_per_set, set_of
+
+EXACT = 16_384  # a width that is never reached: the labeling runs out of room first
+MAX_LABELS = 3_000_000  # 64 bytes each; this caps a pool too
+NEGLIGIBLE = 1e-6  # as a reduced cost
+_NEIGHBOURS = 8
+_ROUTES_PER_ROUND = 40
+
+
+class OutOfRoomError(Exception):
+    """The labels do not fit in their memory, so the round proves nothing."""
+
+
+class Found(NamedTuple):
+    routes: Routes
+    least_cost: float  # of all routes, if the search was exact; never above 0
+
+
+def reduced_costs(routes: Routes, prices: Prices) -> np.ndarray:
+    """By route and class."""
+    costs = routes.values[:, None] * prices.rates + prices.fees
+    sets = routes.sets if len(prices.cuts) else np.zeros((0, 2), np.int64)
+    price_paths(routes.paths, prices.visits, sets, prices.cuts, prices.tolls, costs)
+    return costs
+
+
+class Labeler:
+    """Its ng-sets grow as cycles turn up in the LP, and serve every later branch."""
+
+    def __init__(self, instance: Instance, objective: Objective, halt: np.ndarray) -> None:
+        self._instance, self._objective = instance, objective
+        self._travel = np.array(instance.matrix)
+        size = len(self._travel)
+        self._work = Workspace(
+            np.zeros(MAX_LABELS, layout.LABEL),
+            np.zeros(MAX_LABELS, layout.WAITING),
+            np.zeros((size, EXACT), layout.RIVAL),
+            np.zeros(size, np.int64),
+            halt,
+        )
+        self._no_ends = Completions(np.zeros(0, layout.LABEL), np.zeros(size + 1, np.int64), math.inf)
+        nearness = (self._travel + self._travel.T)[:, 1:].argsort(axis=1, kind="stable") + 1
+        self._kept = np.eye(size, dtype=bool)
+        np.put_along_axis(self._kept, nearness[:, :_NEIGHBOURS], True, axis=1)
+        self._counts_stops = False
+        self._middle = 0.5  # the share of the day from which labels grow backwards
+        self._networks: dict[float, tuple[Network, Network]] = {}
+        self.effort = 0  # labels of the last exact round
+
+    def aim(self, branch: Branch, limit: float) -> None:
+        """From now on find the routes that `branch` allows, of a value up to `limit`."""
+        if limit not in self._networks:
+            forward = forward_network(self._instance, self._objective, limit)
+            self._networks[limit] = forward, backward_network(forward)
+        self._forward, self._backward = self._networks[limit]
+        apart, needs = np.eye(len(self._kept), dtype=bool), np.zeros_like(self._kept)
+        for one, other in branch.apart:
+            apart[one, other] = apart[other, one] = True
+        for one, other in branch.needs:
+            needs[one, other] = True
+        self._tracked = (apart.sum(axis=0) > 1) | needs.any(axis=0) | needs.any(axis=1)
+        for nodes in (self._forward.nodes, self._backward.nodes):
+            nodes["apart_low"], nodes["apart_high"] = set_of(apart).T
+            nodes["needs_low"], nodes["needs_high"] = set_of(needs).T
+        self._forward.rules["equal_low"], self._forward.rules["equal_high"] = set_of(needs.any(axis=0))
+        self._set_memory()
+
+    def forbid_cycles(self, routes: Routes) -> None:
+        for row in range(len(routes)):
+            path = routes.path(row)
+            for node in set(path):
+                for first, again in pairwise(stop for stop, each in enumerate(path) if each == node):
+                    self._kept[path[first:again], node] = True
+        self._set_memory()
+
+    def allows(self, routes: Routes) -> np.ndarray:
+        """Which routes are still ng-routes."""
+        allowed = routes.is_elementary
+        for row in np.flatnonzero(~allowed):
+            memory, allowed[row] = np.zeros_like(self._tracked), True
+            for node in routes.path(row):
+                allowed[row] &= not memory[node]
+                memory &= self._kept[node] | self._tracked
+                memory[node] = True
+        return allowed
+
+    def cheapest(self, prices: Prices, group: int, width: int) -> Found:
+        """Routes of negative reduced cost in one class."""
+        self._set_prices(prices, group)
+        ends = self._completions(self._meeting_time()) if width == EXACT else self._no_ends
+        labels = self._grow(self._forward, ends, width, 0.0)
+        if width == EXACT:
+            self.effort = len(labels) + len(ends.labels)
+            self._middle = float(np.clip(self._middle + 0.02 * np.sign(len(ends.labels) - len(labels)), 0.2, 0.8))
+        closed = labels["closed"]
+        negative = np.flatnonzero(closed < -NEGLIGIBLE)
+        negative = negative[np.argsort(closed[negative])[: 50 * _ROUTES_PER_ROUND]]
+        # Routes that end at different nodes differ more than the very cheapest do.
+        firsts = np.sort(np.unique(labels["node"][negative], return_index=True)[1])
+        chosen = np.union1d(negative[firsts[:_ROUTES_PER_ROUND]], negative[:10])
+        return Found(self._routes(labels, chosen), min(0.0, closed.min()))
+
+    def every_route(self, prices: Prices, group: int, most: float, room: int) -> Routes:
+        """The best route of every set whose reduced cost in one class is at most `most`."""
+        self._set_prices(prices, group)
+        ends, labels = self._completions(-math.inf), self._work.labels[:room]
+        table = np.zeros(2 ** math.ceil(math.log2(2 * len(labels))), np.int32)
+        labels = labels[: _count(*list_labels(self._forward, ends, labels, table, self._work.halt, most))]
+        chosen = np.flatnonzero(labels["closed"] <= most)
+        ranks = labels["closed" if prices.rates[group] else "time"][chosen]
+        return self._routes(labels, chosen[best_per_set(labels["low"][chosen], labels["high"][chosen], ranks)])
+
+    def _set_memory(self) -> None:
+        for nodes in (self._forward.nodes, self._backward.nodes):
+            nodes["kept_low"], nodes["kept_high"] = set_of(self._kept | self._tracked).T
+
+    def _set_prices(self, prices: Prices, group: int) -> None:
+        forward, backward, rate = self._forward, self._backward, prices.rates[group]
+        by_travel = self._objective is Objective.TOTAL_TRAVEL
+        forward.nodes["allowed"] = backward.nodes["allowed"] = prices.visits[group] > BARRED
+        forward.arcs[:] = rate * by_travel * self._travel - prices.visits[group]
+        forward.arcs[0] += prices.fees[group]
+        forward.rules["end_weight"] = end_weight = 0 if by_travel else rate
+        backward.arcs[:] = forward.arcs.T + end_weight * backward.legs
+
+    def _meeting_time(self) -> float:
+        start, end = self._forward.rules["departure"][0], self._forward.nodes["latest"][1:].max()
+        return float(start + self._middle * (end - start))
+
+    def _completions(self, known_from: float) -> Completions:
+        nodes = self._backward.nodes.copy()
+        nodes["latest"] = np.minimum(nodes["latest"], -known_from)
+        labels = self._grow(self._backward._replace(nodes=nodes), self._no_ends, EXACT, math.inf)
+        labels = labels[np.argsort(labels["node"], kind="stable")]
+        return Completions(labels, np.searchsorted(labels["node"], np.arange(len(nodes) + 1)), known_from)
+
+    def _grow(self, network: Network, ends: Completions, width: int, most: float) -> np.ndarray:
+        network.rules["counts_stops"] = self._counts_stops
+        ending, count = grow_labels(network, ends, self._work, width + (width == EXACT), most)
+        if ending == layout.RUNAWAY:
+            self._counts_stops = True
+            return self._grow(network, ends, width, most)
+        return self._work.labels[: _count(ending, count)]
+
+    def _routes(self, labels: np.ndarray, chosen: np.ndarray) -> Routes:
+        paths = np.zeros((len(chosen), labels["stops"][chosen].max(initial=1)), np.uint8)
+        values = np.zeros(len(chosen))
+        read_routes(self._forward, self._travel, labels, chosen, paths, values)
+        return Routes(paths, values)
+
+
+def load_kernels() -> None:
+    """Compile the kernels, or load them from disk, by running them on one customer."""
+    instance = Instance.from_dict(
+        {"days": 1, "vehicles": 1, "customers": [{"id": "a", "patterns": [[1]]}], "travel": [[0, 1], [1, 0]]}
+    )
+    labeler, one = Labeler(instance, Objective.TOTAL_TRAVEL, np.zeros(1, bool)), np.ones(1)
+    labeler.aim(Branch(one, one, Routes.of([], []), one), math.inf)
+    prices = Prices(np.zeros((1, 2)), one, one, np.zeros((0, 2), np.int64), np.zeros(0), one, 0.0)
+    reduced_costs(labeler.every_route(prices, 0, 9.0, 9), prices)
+
+
+def _count(ending: int, count: int) -> int:
+    if ending == layout.HALTED:
+        raise OutOfTimeError
+    if ending == layout.OUT_OF_ROOM:
+        raise OutOfRoomError
+    return count

@@ -1,0 +1,188 @@
+"""Turns the best plan so far into questions for the proof's trees, and their answers into bounds."""
+
+from __future__ import annotations
+
+import math
+import time
+from collections.abc import Iterator
+from dataclasses import replace
+
+import numpy as np
+
+from conpvrp.formulations.grid import value_grid
+from conpvrp.problem.instance import Instance
+from conpvrp.problem.plan import Route
+from conpvrp.proof.kernels.layout import MAX_NODES
+from conpvrp.proof.master import SCALE, OutOfTimeError
+from conpvrp.proof.pricing import Labeler, load_kernels
+from conpvrp.proof.routes import Routes
+from conpvrp.proof.slots import Slots, useful_vehicles
+from conpvrp.proof.tree import Goal, Tree
+from conpvrp.solving.compiling import off_the_clock
+from conpvrp.solving.tracker import Tracker
+from conpvrp_backends import (
+    BackendUnavailableError,
+    Capability,
+    LinearProgram,
+    Model,
+    Options,
+    Outcome,
+    get_backend,
+)
+
+_MOST_OPTIONS = 20_000
+_MOST_SLOTS = 600
+_ROOT = "the LP of the route model"
+_TREE = "branch and price on the route model"
+
+
+def is_within_reach(instance: Instance) -> bool:
+    if len(instance.places) > MAX_NODES:
+        return False
+    vehicles = len(useful_vehicles(instance))
+    options = vehicles * sum(len(customer.patterns) for customer in instance.customers)
+    return options <= _MOST_OPTIONS and vehicles * instance.days <= _MOST_SLOTS
+
+
+class Prover:
+    """Works in turns, on any one thread. Set `halt[0]` to end it from another."""
+
+    def __init__(self, tracker: Tracker) -> None:
+        off_the_clock(tracker, load_kernels)
+        self._tracker, self.halt = tracker, np.zeros(1, bool)
+        self._slots = Slots(tracker.instance)
+        self._labeler = Labeler(tracker.instance, tracker.objective, self.halt)
+        self._grid = value_grid(tracker.instance, tracker.objective) or 0.0
+        if not tracker.objective.is_min_max:
+            self._grid *= int(np.gcd.reduce(self._slots.weights))
+        self._known = Routes.of([], [])
+        self._goal: Goal | None = None  # of the tree on a sum
+        self._backend = self._lp_backend = get_backend(tracker.settings.backend)
+        if not {Capability.DUALS, Capability.ADD_COLUMNS} <= self._backend.capabilities:
+            self._lp_backend = get_backend("highs")
+            tracker.note(f"{self._backend.name} gives no dual values, so HiGHS solved the linear programs.")
+        tracker.solver_version = self._backend.version()
+        self._steps = self._prove()
+
+    def work(self, seconds: float) -> bool:
+        """Go on for about this long. Says whether there is more to do."""
+        until = time.monotonic() + seconds
+        try:
+            for _ in self._steps:
+                if self._tracker.is_settled or self.halt[0]:
+                    break
+                if time.monotonic() >= until:
+                    return True
+        except OutOfTimeError:
+            pass
+        except BackendUnavailableError:
+            if self._backend.name == "highs":
+                raise
+            self._tracker.note(f"The model outgrew the licence of {self._backend.name}, so HiGHS went on.")
+            self._backend = self._lp_backend = get_backend("highs")
+            self._steps = self._prove()
+            return True
+        return False
+
+    def open_lp(self, lower: np.ndarray, upper: np.ndarray) -> LinearProgram:
+        options = Options(threads=1, seed=self._tracker.settings.seed, interrupt=self._tracker.interrupt)
+        return self._lp_backend.open_lp(lower, upper, options)
+
+    def solve_integer(self, model: Model, seconds: float) -> Outcome:
+        options = self._tracker.backend_options()
+        is_chosen = self._backend.name == self._tracker.settings.backend
+        params, seconds = options.params if is_chosen else {}, min(seconds, self.seconds_left())
+        outcome = self._backend.solve(model, replace(options, time_limit=seconds, gap=0, threads=1, params=params))
+        self._tracker.book(outcome)
+        return outcome
+
+    def offer(self, routes: list[Route]) -> None:
+        if not (verdict := self._tracker.offer(routes)):
+            self._tracker.note(f"Fault: a plan of the route model was dropped, since {verdict.violations[0]}.")
+        self._lower_cutoff()
+
+    def seconds_left(self) -> float:
+        if self.halt[0]:
+            raise OutOfTimeError
+        return self._tracker.remaining
+
+    def _prove(self) -> Iterator[None]:
+        tracker = self._tracker
+        if tracker.value is None:
+            yield from self._decide(math.inf)
+        while tracker.objective.is_min_max and (value := tracker.value) is not None and not tracker.is_settled:
+            yield from self._decide(self._worth_finding(value))
+            if tracker.value == value:
+                return
+        if tracker.value and not tracker.is_settled:
+            yield from self._minimise_sum(tracker.value)
+
+    def _decide(self, limit: float) -> Iterator[None]:
+        """Find a plan with no route above `limit`, or prove that there is none."""
+        tracker, tree = self._tracker, self._tree(Goal(limit))
+        value, started, narrowed = tracker.value, time.monotonic(), limit == math.inf
+        for _ in tree.grow():
+            self._known = tree.known
+            if value != tracker.value:
+                return
+            if not narrowed and time.monotonic() - started > 0.15 * tracker.remaining:
+                narrowed = True
+                yield from self._bisect(limit)
+            yield
+        if tree.bound == math.inf:
+            tracker.raise_bound(self._above(limit), _TREE if tree.branches_done > 1 else _ROOT)
+
+    def _bisect(self, high: float) -> Iterator[None]:
+        """Get a bound in case the tree does not finish: the highest limit that its root alone refutes."""
+        tracker = self._tracker
+        for share in (0.9, 0.5, 0.5, 0.5, 0.5, 0.5, 0.5):
+            low = tracker.bound or 0.0
+            if high - low < max(self._grid, 0.002 * high):
+                return
+            tree = self._tree(Goal(limit := low + share * (high - low)))
+            for _ in tree.grow():
+                if tree.branches_done:
+                    break
+                yield
+            if tree.bound == math.inf:
+                tracker.raise_bound(self._above(limit), _ROOT)
+            else:
+                high = limit
+
+    def _minimise_sum(self, value: float) -> Iterator[None]:
+        self._goal = goal = Goal(value * (1 + 1e-9), SCALE / value)
+        self._lower_cutoff()
+        tree = self._tree(goal)
+        for _ in tree.grow():
+            bound = min(self._round_up(tree.bound / goal.rate), self._above(goal.cutoff / goal.rate))
+            if bound > (self._tracker.bound or 0.0):
+                self._tracker.raise_bound(bound, _TREE if tree.branches_done > 1 else _ROOT)
+            yield
+            self._lower_cutoff()
+
+    def _lower_cutoff(self) -> None:
+        if self._goal is not None and self._tracker.value is not None:
+            self._goal.cutoff = self._goal.rate * self._worth_finding(self._tracker.value)
+
+    def _tree(self, goal: Goal) -> Tree:
+        tracker = self._tracker
+        routes = tracker.routes
+        paths = [[tracker.instance.node_of[each] for each in route.ids] for route in routes]
+        best = Routes.of(paths, [tracker.objective.of_route(route) for route in routes])
+        return Tree(self._slots, self._labeler, goal, self, Routes.joined([self._known, best]))
+
+    def _worth_finding(self, value: float) -> float:
+        """The highest value of a plan that would matter, with room for rounding on either side."""
+        wanted = self._tracker.settings.gap * value
+        if self._grid > 1e-6 * value:
+            return value - self._grid * (0.98 + math.floor(0.99 * wanted / self._grid))
+        return value - max(0.99 * wanted, 5e-7 * min(1.0, value), 1e-13 * value)
+
+    def _above(self, limit: float) -> float:
+        """The least value that a plan can have if none has `limit` or less."""
+        if not self._grid or limit == math.inf:
+            return limit
+        return max(limit, round(math.ceil(limit / self._grid - 0.001) * self._grid, 9))
+
+    def _round_up(self, bound: float) -> float:
+        return self._above(bound * (1 - 1e-9)) if bound > 0 else 0.0
