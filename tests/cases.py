@@ -57,7 +57,7 @@ def random_instance(seed, size=4, traffic=("none", "none", "step", "fifo"), days
         name=f"random-{seed}",
         days=days,
         vehicles=vehicles,
-        day_length=rng.choice([None, amount(35, 70), amount(30, 20 * size)]),
+        day_length=rng.choice([None, amount(35, 70), amount(30, max(30, 20 * size))]),
         depot={"service": rng.choice([0, amount(0, 3)])},
         customers=customers,
         travel=_random_travel(rng, size + 1, amount, on_grid),

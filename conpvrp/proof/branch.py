@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -11,15 +12,31 @@ import numpy as np
 from conpvrp.proof.routes import Routes
 
 Pair = tuple[int, int]
-Trio = tuple[int, int, int]
+
+
+class Cut(NamedTuple):
+    """Counts a route if it visits two of `trio` with only nodes of `memory` between them."""
+
+    trio: np.ndarray  # these two are flags by node
+    memory: np.ndarray
+    most: float
+
+    def without_forgetting(self) -> Cut:
+        return self._replace(memory=np.ones_like(self.memory))
 
 
 class RouteCount(NamedTuple):
-    """Bounds on how many of `slots` are used."""
+    """Bounds on how many of `slots` have a route that visits a customer of `region`, and makes at least
+    `stops` stops. No count narrows both."""
 
     slots: np.ndarray
-    least: float
-    most: float
+    region: np.ndarray
+    stops: int = 1
+    least: float = -math.inf
+    most: float = math.inf
+
+    def takes_in(self, routes: Routes) -> np.ndarray:
+        return routes.meets(self.region) & (routes.stops >= self.stops)
 
 
 @dataclass
@@ -31,12 +48,13 @@ class Branch:
     counts: tuple[RouteCount, ...] = ()
     apart: tuple[Pair, ...] = ()  # never on one route
     needs: tuple[Pair, ...] = ()  # every route with the first has the second
-    cuts: tuple[Trio, ...] = ()
+    cuts: tuple[Cut, ...] = ()
+    legs: np.ndarray | None = None  # flags: the legs that a better plan can use, once that is known
     pool: Routes | None = None  # every route that a better plan of this branch can use, once that is known
     bound: float = -math.inf
     depth: int = 0
     penalty: float = 1.0  # for leaving a customer out of the LP, in costs of a whole plan
-    unlisted_slack: float = math.inf  # the least slack at which the routes were too many to list
+    slack_of_legs: float = math.inf
     unsolved_size: float = math.inf  # the least pool that the integer solver did not finish
 
     def allows(self, routes: Routes) -> np.ndarray:
@@ -46,3 +64,19 @@ class Branch:
         for one, other in self.needs:
             allowed &= ~routes.has(one) | routes.has(other)
         return allowed
+
+
+Split = list[Branch]
+"""Parts that between them hold every plan of a branch."""
+
+
+def cut_coefficients(routes: Routes, cuts: Sequence[Cut]) -> np.ndarray:
+    """By route and cut."""
+    counts = np.zeros((len(routes), len(cuts)), np.int8)
+    if cuts:
+        trios, memories = np.array([cut.trio for cut in cuts]).T, np.array([cut.memory for cut in cuts]).T
+        half_met = np.zeros(counts.shape, bool)
+        for stop in routes.paths.T:
+            counts += half_met & trios[stop]
+            half_met = half_met & memories[stop] ^ trios[stop]
+    return counts

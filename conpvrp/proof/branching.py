@@ -3,35 +3,23 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import replace
-from itertools import islice
 
 import numpy as np
 
-from conpvrp.proof.branch import Branch, RouteCount
+from conpvrp.proof.branch import Branch, Split
 from conpvrp.proof.master import Master
 from conpvrp.proof.slots import Slots
 
 _FRACTION = 1e-4
-Split = list[Branch]
 
 
-def by_route_count(branch: Branch, master: Master) -> Split | None:
-    """On the number of routes in all, or in one class."""
-    for slots in (master.classes >= 0, *(master.classes == group for group in range(len(master.sizes)))):
-        count = master.shares[np.isin(master.column_classes, master.classes[slots])].sum()
-        if 0.02 < count % 1 < 0.98 and not master.is_artificial:
-            sides = RouteCount(slots, -math.inf, math.floor(count)), RouteCount(slots, math.ceil(count), math.inf)
-            return [replace(branch, counts=(*branch.counts, side)) for side in sides]
-    return None
-
-
-def by_trial(branch: Branch, master: Master, slots: Slots, tries: int, seconds: Callable[[], float]) -> Split | None:
+def by_trial(master: Master, splits: Iterable[Split], seconds: Callable[[], float]) -> Split | None:
     """The split that raises the LP most on both sides, its easier side first."""
     best, best_score = None, -math.inf
-    for split in (*islice(_by_pair(branch, master, slots), tries), *islice(_by_kind(branch, master), tries // 2)):
-        gains = [_gain(master, part, seconds()) for part in split]
+    for split in splits:
+        gains = [np.clip(master.objective_of(part, seconds()) - master.objective, 1e-4, 3) for part in split]
         if (score := math.prod(gains)) > best_score:
             best, best_score = [split[side] for side in np.argsort(gains)], score
     return best
@@ -61,7 +49,7 @@ def _strangeness(master: Master) -> np.ndarray:
     return master.columns[used].visits(master.node_count).sum(axis=0) / max(1, used.sum())
 
 
-def _by_pair(branch: Branch, master: Master, slots: Slots) -> Iterator[Split]:
+def by_pair(branch: Branch, master: Master, slots: Slots) -> Iterator[Split]:
     """Two customers never share a route, or one follows the other everywhere (after Ryan and Foster 1981)."""
     used = master.shares > _FRACTION
     has = (master.columns[used].visits(master.node_count) > 0).astype(float)
@@ -80,7 +68,7 @@ def _by_pair(branch: Branch, master: Master, slots: Slots) -> Iterator[Split]:
         yield [replace(branch, needs=branch.needs + needs), replace(branch, apart=(*branch.apart, (one, other)))]
 
 
-def _by_kind(branch: Branch, master: Master) -> Iterator[Split]:
+def by_kind(branch: Branch, master: Master) -> Iterator[Split]:
     """A customer takes an option of one kind, such as one pattern on any vehicle, or it does not."""
     doubt = np.minimum(master.kind_shares, 1 - master.kind_shares)
     doubt[np.bincount(master.kind_owner)[master.kind_owner] == 1] = 0
@@ -90,10 +78,3 @@ def _by_kind(branch: Branch, master: Master) -> Iterator[Split]:
             seen.add(owner)
             is_kind, is_owners = master.kind_of == kind, master.kind_owner[master.kind_of] == owner
             yield [replace(branch, is_open=branch.is_open & side) for side in (is_kind | ~is_owners, ~is_kind)]
-
-
-def _gain(master: Master, part: Branch, seconds: float) -> float:
-    closed_kinds = np.ones(len(master.kind_owner), bool)
-    closed_kinds[master.kind_of[part.is_open]] = False
-    objective = master.objective_without(~part.allows(master.columns), closed_kinds, seconds)
-    return float(np.clip(objective - master.objective, 1e-4, 3))

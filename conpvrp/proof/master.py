@@ -13,8 +13,8 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import sparse
 
-from conpvrp.proof.branch import Branch, Trio
-from conpvrp.proof.routes import BITS, Routes
+from conpvrp.proof.branch import Branch, Cut, cut_coefficients
+from conpvrp.proof.routes import Routes
 from conpvrp.proof.slots import Slots, membership, numbered
 from conpvrp_backends import LinearProgram, Stop
 
@@ -29,19 +29,23 @@ class OutOfTimeError(Exception):
 
 @dataclass(frozen=True)
 class Prices:
-    """A route's reduced cost in a class is `rate * value + fee + tolls of its cuts - prices of its visits`."""
+    """A route's reduced cost in a class is `rate * value + fee - prices of its visits`, plus the tolls of
+    the regions that it enters and of the cuts that it meets twice."""
 
     visits: np.ndarray  # by class and node
     rates: np.ndarray
-    fees: np.ndarray
-    cuts: np.ndarray  # as sets
+    fees: np.ndarray  # by class and number of stops
+    regions: np.ndarray  # flags by region and node
+    region_tolls: np.ndarray  # by class and region
+    cuts: Sequence[Cut]
     tolls: np.ndarray
     sizes: np.ndarray  # slots in each class
+    most_routes: int
     base: float
 
     def bound(self, least_costs: np.ndarray) -> float:
         """Lagrange's bound. It holds for any prices, so the LP solver's tolerances cannot make it false."""
-        return self.base + float(self.sizes @ np.minimum(least_costs, 0))
+        return self.base + float(np.sort(np.repeat(np.minimum(least_costs, 0), self.sizes.astype(int)))[: self.most_routes].sum())
 
 
 class Master:
@@ -58,11 +62,16 @@ class Master:
         self._group_options(members)
         self._counted = np.array([count.slots[self._leaders] for count in branch.counts], float)
         self._counted = self._counted.reshape(len(branch.counts), len(self.sizes))
+        self._regions = np.array([count.region for count in branch.counts], bool).reshape(-1, self.node_count)
+        self._least_stops = np.array([count.stops for count in branch.counts], int)
+        totals = [count.most for count in branch.counts if count.slots.all() and count.region[1:].all() and count.stops == 1]
+        self._most_routes = int(min([len(slots), *totals]))
         self._lay_out_rows()
         self._lp = open_lp(self._lower, self._upper_in_lp(by_share=not rate))
         self._add_fixed_columns(by_share=not rate)
         self.columns, self.column_classes = Routes.of([], []), np.zeros(0, int)
-        self.cuts: list[Trio] = []
+        self._trial_rows = 0
+        self.cuts: list[Cut] = []
         self.add_cuts(branch.cuts)
         self._inherit_columns()
         self.objective, self.duals, self._values = np.inf, np.zeros(0), np.zeros(0)
@@ -86,17 +95,32 @@ class Master:
             raise OutOfTimeError
         self.objective, self.duals, self._values = outcome.objective, outcome.duals, outcome.values
 
-    def objective_without(self, routes: np.ndarray, kinds: np.ndarray, seconds: float) -> float:
-        """What the LP would cost with these columns closed."""
-        closed = np.concatenate([np.flatnonzero(kinds), self._first_route + np.flatnonzero(routes)])
+    def objective_of(self, part: Branch, seconds: float) -> float:
+        """What a part of this branch costs with the present columns. No column can be added afterwards."""
+        is_closed = np.zeros(self._first_route + len(self.columns), bool)
+        is_closed[: len(self.kind_owner)] = True
+        is_closed[self.kind_of[part.is_open]] = False
+        is_closed[self._first_route :] = ~part.allows(self.columns)
+        closed, rows = np.flatnonzero(is_closed), []
+        for count in part.counts[len(self._branch.counts) :]:
+            row = np.zeros((1, len(is_closed)))
+            row[0, self._first_route :] = self.counted_by(count.slots) & count.takes_in(self.columns)
+            self._lp.add_rows(count.least, count.most, sparse.csr_array(row))
+            rows.append(len(self._lower) + self._trial_rows)
+            self._trial_rows += 1
         self._lp.set_column_upper(closed, 0)
         outcome = self._lp.solve(seconds)
         self._lp.set_column_upper(closed, np.inf)
+        self._lp.set_row_bounds(np.array(rows, int), -np.inf, np.inf)
         if outcome.stop is Stop.INFEASIBLE:
             return np.inf
         if outcome.objective is None:
             raise OutOfTimeError
         return outcome.objective
+
+    def counted_by(self, slots: np.ndarray) -> np.ndarray:
+        """Which route columns fill one of `slots`, which are whole classes."""
+        return slots[self._leaders][self.column_classes]
 
     def prices(self, duals: np.ndarray) -> Prices:
         duals = np.where(np.isinf(np.where(duals > 0, self._lower, self._upper)), 0, duals)
@@ -106,11 +130,15 @@ class Master:
         np.minimum.at(cheapest, self.kind_owner, (self._kind_slots * visits.T[self.kind_owner]).sum(axis=1))
         sides = np.where(duals > 0, self._lower, np.where(duals < 0, self._upper, 0))
         base = cheapest[1:].sum() + (duals * sides)[self._fleet_rows.start :].sum()
-        fees = -duals[self._fleet_rows] - duals[self._count_rows] @ self._counted
+        entries, is_everywhere = -duals[self._count_rows] * self._counted.T, self._regions[:, 1:].all(axis=1)
+        is_long_enough = self._least_stops[:, None] <= np.arange(2 * self.node_count).clip(1)
+        fees = entries[:, is_everywhere] @ is_long_enough[is_everywhere] - duals[self._fleet_rows, None]
+        is_tolled = entries.any(axis=0) & ~is_everywhere
+        regions = self._regions[is_tolled], entries[:, is_tolled]
         visits[:, 1:][~self.serves[:, 1:]] = BARRED
         tolls = -duals[self._count_rows.stop :]
-        cuts = BITS[np.array(self.cuts, int).reshape(-1, 3)[tolls > 0]].sum(axis=1)
-        return Prices(visits, self._rates, fees, cuts, tolls[tolls > 0], self.sizes, float(base))
+        cuts = [self.cuts[row] for row in np.flatnonzero(tolls > 0)]
+        return Prices(visits, self._rates, fees, *regions, cuts, tolls[tolls > 0], self.sizes, self._most_routes, float(base))
 
     def add_columns(self, routes: Routes, classes: np.ndarray) -> None:
         visits = routes.visits(self.node_count)
@@ -118,8 +146,9 @@ class Master:
         rows, nodes = np.nonzero(visits)
         block[rows, self._visit_row[classes[rows], nodes]] = visits[rows, nodes]
         block[np.arange(len(routes)), self._fleet_rows.start + classes] = 1
-        block[:, self._count_rows] = self._counted.T[classes]
-        block[:, self._count_rows.stop :] = _meets(visits, self.cuts)
+        is_counted = (visits @ self._regions.T > 0) & (routes.stops[:, None] >= self._least_stops)
+        block[:, self._count_rows] = self._counted.T[classes] * is_counted
+        block[:, self._count_rows.stop :] = cut_coefficients(routes, self.cuts)
         self._lp.add_columns(self._rates[classes] * routes.values, np.inf, sparse.csr_array(block).T)
         self.columns = Routes.joined([self.columns, routes])
         self.column_classes = np.concatenate([self.column_classes, classes])
@@ -129,20 +158,20 @@ class Master:
         self._values = np.concatenate([self._values[: self._first_route], self.shares[kept]])
         self.columns, self.column_classes = self.columns[kept], self.column_classes[kept]
 
-    def add_cuts(self, trios: Sequence[Trio]) -> None:
-        if not trios:
+    def add_cuts(self, cuts: Sequence[Cut]) -> None:
+        if not cuts:
             return
-        most = self._slots.most_meetings(np.array(trios))
-        block = np.zeros((len(trios), self._first_route + len(self.columns)))
-        block[:, self._first_route :] = _meets(self.columns.visits(self.node_count), trios).T
+        most = np.array([cut.most for cut in cuts])
+        block = np.zeros((len(cuts), self._first_route + len(self.columns)))
+        block[:, self._first_route :] = cut_coefficients(self.columns, cuts).T
         self._lp.add_rows(-np.inf, most, sparse.csr_array(block))
-        self._lower = np.concatenate([self._lower, np.full(len(trios), -np.inf)])
+        self._lower = np.concatenate([self._lower, np.full(len(cuts), -np.inf)])
         self._upper = np.concatenate([self._upper, most])
-        self.cuts += trios
+        self.cuts += cuts
 
-    def binding_cuts(self) -> tuple[Trio, ...]:
+    def binding_cuts(self) -> tuple[Cut, ...]:
         tolls = -self.duals[self._count_rows.stop :]
-        return tuple(trio for trio, toll in zip(self.cuts, tolls, strict=True) if toll > 1e-9)
+        return tuple(cut for cut, toll in zip(self.cuts, tolls, strict=True) if toll > 1e-9)
 
     def _group_options(self, members: np.ndarray) -> None:
         """Options of a customer that fill the same classes are one kind, and one column."""
@@ -193,7 +222,3 @@ class Master:
         fits &= branch.columns.visits(self.node_count) @ ~self.serves.T == 0
         rows, classes = np.nonzero(fits & branch.allows(branch.columns)[:, None])
         self.add_columns(branch.columns[rows], classes)
-
-
-def _meets(visits: np.ndarray, trios: Sequence[Trio]) -> np.ndarray:
-    return (visits > 0)[:, np.array(trios, int).reshape(-1, 3)].sum(axis=2) >= 2

@@ -11,7 +11,7 @@ from conpvrp.kernels.traffic import interval_table
 from conpvrp.problem.instance import Instance
 from conpvrp.problem.limits import TOLERANCE
 from conpvrp.problem.objective import Objective
-from conpvrp.proof.kernels.layout import END, LAST_START, NODE, RULES, TRAVEL, Network
+from conpvrp.proof.kernels.layout import END, LAST_START, MAX_MARKS, NODE, RULES, TRAVEL, Network
 from conpvrp.proof.routes import BITS
 
 _VALUE_KINDS = {Objective.TOTAL_TRAVEL: TRAVEL, Objective.LAST_VISIT: LAST_START}
@@ -31,7 +31,9 @@ def forward_network(instance: Instance, objective: Objective, limit: float) -> N
     rules["has_speeds"], rules["is_step"] = bool(instance.speeds), instance.traffic == "step"
     if instance.capacity is not None and given.demand.sum() > instance.capacity:
         nodes["demand"], rules["capacity"] = given.demand, instance.capacity + TOLERANCE
-    network = Network(nodes, rules, np.array(instance.matrix), interval_table(instance), np.zeros((size, size)))
+    everyone = np.tile(np.arange(1, size), (size, 1))
+    legs, arcs = np.array(instance.matrix), np.zeros((size, size))
+    network = Network(nodes, rules, legs, interval_table(instance), arcs, everyone, np.zeros(2 * size), np.zeros(MAX_MARKS))
     if objective is Objective.TOTAL_TRAVEL and instance.day_length is None and np.isinf(given.closes).all():
         _count_load_as_time(network)
     _set_latest_times(network)
@@ -54,7 +56,7 @@ def backward_network(forward: Network) -> Network:
     rules["has_speeds"], rules["min_stops"], rules["end_weight"] = False, 1, 0
     rules["equal_low"] = rules["equal_high"] = 0
     legs = np.ascontiguousarray((fastest + service).T)
-    return Network(nodes, rules, legs, forward.intervals, np.zeros_like(legs))
+    return forward._replace(nodes=nodes, rules=rules, legs=legs, arcs=np.zeros_like(legs), successors=forward.successors.copy())
 
 
 def _count_load_as_time(network: Network) -> None:

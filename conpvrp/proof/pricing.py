@@ -10,7 +10,7 @@ import numpy as np
 
 from conpvrp.problem.instance import Instance
 from conpvrp.problem.objective import Objective
-from conpvrp.proof.branch import Branch
+from conpvrp.proof.branch import Branch, cut_coefficients
 from conpvrp.proof.kernels import layout
 from conpvrp.proof.kernels.labeling import grow_labels
 from conpvrp.proof.kernels.layout import Completions, Network, Workspace
@@ -36,11 +36,17 @@ class Found(NamedTuple):
     least_cost: float  # of all routes, if the search was exact; never above 0
 
 
-def reduced_costs(routes: Routes, prices: Prices) -> np.ndarray:
-    """By route and class."""
-    costs = routes.values[:, None] * prices.rates + prices.fees
-    sets = routes.sets if len(prices.cuts) else np.zeros((0, 2), np.int64)
-    price_paths(routes.paths, prices.visits, sets, prices.cuts, prices.tolls, costs)
+def reduced_costs(routes: Routes, prices: Prices, is_pool: bool = False) -> np.ndarray:
+    """By route and class. In a pool no route has a cycle and no cut forgets, which is quicker."""
+    costs = routes.values[:, None] * prices.rates + prices.fees.T[routes.stops]
+    for region, tolls in zip(prices.regions, prices.region_tolls.T, strict=True):
+        costs += routes.meets(region)[:, None] * tolls
+    sets = trios = np.zeros((0, 2), np.int64)
+    if not is_pool:
+        costs += (cut_coefficients(routes, prices.cuts) @ prices.tolls)[:, None]
+    elif prices.cuts:
+        sets, trios = routes.sets, set_of(np.array([cut.trio for cut in prices.cuts]))
+    price_paths(routes.paths, prices.visits, sets, trios, prices.tolls, costs)
     return costs
 
 
@@ -49,17 +55,18 @@ class Labeler:
 
     def __init__(self, instance: Instance, objective: Objective, halt: np.ndarray) -> None:
         self._instance, self._objective = instance, objective
-        self._travel = np.array(instance.matrix)
-        size = len(self._travel)
+        self.travel = np.array(instance.matrix)
+        size = len(self.travel)
         self._work = Workspace(
             np.zeros(MAX_LABELS, layout.LABEL),
             np.zeros(MAX_LABELS, layout.WAITING),
             np.zeros((size, EXACT), layout.RIVAL),
             np.zeros(size, np.int64),
+            np.zeros((size, size), bool),
             halt,
         )
         self._no_ends = Completions(np.zeros(0, layout.LABEL), np.zeros(size + 1, np.int64), math.inf)
-        nearness = (self._travel + self._travel.T)[:, 1:].argsort(axis=1, kind="stable") + 1
+        nearness = (self.travel + self.travel.T)[:, 1:].argsort(axis=1, kind="stable") + 1
         self._kept = np.eye(size, dtype=bool)
         np.put_along_axis(self._kept, nearness[:, :_NEIGHBOURS], True, axis=1)
         self._counts_stops = False
@@ -84,6 +91,8 @@ class Labeler:
             nodes["needs_low"], nodes["needs_high"] = set_of(needs).T
         self._forward.rules["equal_low"], self._forward.rules["equal_high"] = set_of(needs.any(axis=0))
         self._set_memory()
+        self._legs = np.ones_like(needs) if branch.legs is None else branch.legs
+        self._forward.successors[:], self._backward.successors[:] = _listed(self._legs), _listed(self._legs.T)
 
     def forbid_cycles(self, routes: Routes) -> None:
         for row in range(len(routes)):
@@ -107,8 +116,9 @@ class Labeler:
     def cheapest(self, prices: Prices, group: int, width: int) -> Found:
         """Routes of negative reduced cost in one class."""
         self._set_prices(prices, group)
-        ends = self._completions(self._meeting_time()) if width == EXACT else self._no_ends
-        labels = self._grow(self._forward, ends, width, 0.0)
+        forward, backward = self._thinned(width)
+        ends = self._completions(backward, self._meeting_time(), width) if width > 1 else self._no_ends
+        labels = self._grow(forward, ends, width, 0.0)
         if width == EXACT:
             self.effort = len(labels) + len(ends.labels)
             self._middle = float(np.clip(self._middle + 0.02 * np.sign(len(ends.labels) - len(labels)), 0.2, 0.8))
@@ -120,10 +130,22 @@ class Labeler:
         chosen = np.union1d(negative[firsts[:_ROUTES_PER_ROUND]], negative[:10])
         return Found(self._routes(labels, chosen), min(0.0, closed.min()))
 
+    def useful_legs(self, prices: Prices, group: int, most: float) -> np.ndarray:
+        """Flags on the legs of all routes whose reduced cost in one class is at most `most`."""
+        self._set_prices(prices, group)
+        ends = self._completions(self._backward, -math.inf, EXACT)
+        self._work.tried[:] = False
+        self._grow(self._forward, ends, EXACT, most)
+        self._work.tried[:, 0] = True
+        return self._work.tried.copy()
+
     def every_route(self, prices: Prices, group: int, most: float, room: int) -> Routes:
         """The best route of every set whose reduced cost in one class is at most `most`."""
         self._set_prices(prices, group)
-        ends, labels = self._completions(-math.inf), self._work.labels[:room]
+        ends, labels = self._completions(self._backward, -math.inf, EXACT), self._work.labels[:room]
+        # Paths of one set are compared, so tolls may not depend on the order. Cuts that never forget
+        # charge no less, and they hold for the plans as well.
+        self._forward.nodes["recalls"] = -1
         table = np.zeros(2 ** math.ceil(math.log2(2 * len(labels))), np.int32)
         labels = labels[: _count(*list_labels(self._forward, ends, labels, table, self._work.halt, most))]
         chosen = np.flatnonzero(labels["closed"] <= most)
@@ -138,19 +160,51 @@ class Labeler:
         forward, backward, rate = self._forward, self._backward, prices.rates[group]
         by_travel = self._objective is Objective.TOTAL_TRAVEL
         forward.nodes["allowed"] = backward.nodes["allowed"] = prices.visits[group] > BARRED
-        forward.arcs[:] = rate * by_travel * self._travel - prices.visits[group]
-        forward.arcs[0] += prices.fees[group]
+        forward.arcs[:] = rate * by_travel * self.travel - prices.visits[group]
+        forward.fees[:] = fees = prices.fees[group]  # the backward network shares them
+        for rules in (forward.rules, backward.rules):
+            rules["least_fee"], rules["fees_differ"] = fees.min(), fees.min() < fees.max()
+        self._set_tolls(prices, group)
         forward.rules["end_weight"] = end_weight = 0 if by_travel else rate
         backward.arcs[:] = forward.arcs.T + end_weight * backward.legs
+
+    def _set_tolls(self, prices: Prices, group: int) -> None:
+        tolls = np.concatenate([prices.region_tolls[group], prices.tolls])
+        bits = (1 << np.arange(len(tolls))) * (tolls != 0)
+        of_regions, of_cuts = np.split(bits, [len(prices.regions)])
+        trios, memories = (
+            np.array([cut[field] for cut in prices.cuts], bool).reshape(-1, len(self.travel)) for field in (0, 1)
+        )
+        self._forward.tolls[: len(tolls)] = tolls  # the backward network shares them
+        for nodes, rules, *_ in (self._forward, self._backward):
+            rules["rewarded"], rules["cuts"] = bits @ (tolls < 0), of_cuts.sum()
+            nodes["regions"], nodes["cuts"] = of_regions @ prices.regions, of_cuts @ trios
+            nodes["recalls"] = of_regions.sum() + of_cuts @ memories
+
+    def _thinned(self, width: int) -> tuple[Network, Network]:
+        """Both networks, with only the legs that are cheap for the time that they take."""
+        if width == EXACT:
+            return self._forward, self._backward
+        forward, count = self._forward, 7 + width // 2
+        span = max(1e-9, forward.nodes["latest"].max())
+        costs = forward.arcs + (forward.legs + forward.nodes["service"]) * max(0.0, forward.fees.max()) / span
+        costs[~self._legs | np.eye(len(costs), dtype=bool)] = -BARRED
+        onward, back = costs, (costs + costs.min(axis=0)[:, None]).T  # going back, the price is the origin's
+        thinned = []
+        for network, ranked, legs in ((forward, onward, self._legs), (self._backward, back, self._legs.T)):
+            is_near = ranked <= np.sort(ranked[:, 1:], axis=1)[:, :count][:, -1:]
+            is_near[0] = True
+            thinned.append(network._replace(successors=_listed(is_near & legs)))
+        return thinned[0], thinned[1]
 
     def _meeting_time(self) -> float:
         start, end = self._forward.rules["departure"][0], self._forward.nodes["latest"][1:].max()
         return float(start + self._middle * (end - start))
 
-    def _completions(self, known_from: float) -> Completions:
-        nodes = self._backward.nodes.copy()
+    def _completions(self, backward: Network, known_from: float, width: int) -> Completions:
+        nodes = backward.nodes.copy()
         nodes["latest"] = np.minimum(nodes["latest"], -known_from)
-        labels = self._grow(self._backward._replace(nodes=nodes), self._no_ends, EXACT, math.inf)
+        labels = self._grow(backward._replace(nodes=nodes), self._no_ends, width, math.inf)
         labels = labels[np.argsort(labels["node"], kind="stable")]
         return Completions(labels, np.searchsorted(labels["node"], np.arange(len(nodes) + 1)), known_from)
 
@@ -165,7 +219,7 @@ class Labeler:
     def _routes(self, labels: np.ndarray, chosen: np.ndarray) -> Routes:
         paths = np.zeros((len(chosen), labels["stops"][chosen].max(initial=1)), np.uint8)
         values = np.zeros(len(chosen))
-        read_routes(self._forward, self._travel, labels, chosen, paths, values)
+        read_routes(self._forward, self.travel, labels, chosen, paths, values)
         return Routes(paths, values)
 
 
@@ -176,7 +230,7 @@ def load_kernels() -> None:
     )
     labeler, one = Labeler(instance, Objective.TOTAL_TRAVEL, np.zeros(1, bool)), np.ones(1)
     labeler.aim(Branch(one, one, Routes.of([], []), one), math.inf)
-    prices = Prices(np.zeros((1, 2)), one, one, np.zeros((0, 2), np.int64), np.zeros(0), one, 0.0)
+    prices = Prices(np.zeros((1, 2)), one, np.zeros((1, 4)), np.zeros((0, 2), bool), np.zeros((1, 0)), [], np.zeros(0), one, 1, 0.0)
     reduced_costs(labeler.every_route(prices, 0, 9.0, 9), prices)
 
 
@@ -186,3 +240,9 @@ def _count(ending: int, count: int) -> int:
     if ending == layout.OUT_OF_ROOM:
         raise OutOfRoomError
     return count
+
+
+def _listed(legs: np.ndarray) -> np.ndarray:
+    """Flags on legs as lists of successors."""
+    order = np.argsort(~legs[:, 1:], axis=1, kind="stable")
+    return np.ascontiguousarray((order + 1) * np.take_along_axis(legs[:, 1:], order, axis=1))

@@ -26,6 +26,7 @@ class Relaxation:
         self.bound = -math.inf
         self.prices: Prices
         self.least_costs: np.ndarray
+        self._rounds = 0
         self._pool_costs = np.zeros((0, 0))
 
     def solve(self, cutoff: Callable[[], float]) -> Iterator[None]:
@@ -51,6 +52,10 @@ class Relaxation:
         parts = [self._labeler.every_route(self.prices, group, most, room) for group, most in limits]
         return Routes.joined(parts).best_per_set()
 
+    def useful_legs(self, cutoff: float) -> np.ndarray:
+        limits = enumerate(self.least_costs + self.slack(cutoff))
+        return np.any([self._labeler.useful_legs(self.prices, group, most) for group, most in limits], axis=0)
+
     def sifted(self, pool: Routes, cutoff: float) -> Routes:
         return pool[(self._pool_costs <= self.least_costs + self.slack(cutoff)).any(axis=1)]
 
@@ -64,7 +69,7 @@ class Relaxation:
 
     def _price_pool(self, pool: Routes) -> bool:
         prices = self.master.prices(self.master.duals)
-        self._pool_costs = costs = reduced_costs(pool, prices)
+        self._pool_costs = costs = reduced_costs(pool, prices, is_pool=True)
         self._record(prices, costs.min(axis=0, initial=0))
         cells = np.flatnonzero(costs < -NEGLIGIBLE)
         if len(cells) > _FROM_POOL:
@@ -75,7 +80,9 @@ class Relaxation:
     def _price_network(self, centre: np.ndarray, cutoff: float) -> bool:
         master = self.master
         actual, smoothed = master.prices(master.duals), master.prices(centre)
-        for width in _WIDTHS:
+        self._rounds += 1
+        may_close = self._rounds % 8 == 0 and master.is_artificial and bool(self._branch.counts)
+        for width in _WIDTHS[-1:] if may_close else _WIDTHS:
             for prices in (smoothed, actual):
                 found = [self._labeler.cheapest(prices, group, width) for group in range(len(master.sizes))]
                 if width == EXACT:

@@ -59,8 +59,15 @@ class Routes:
             sets |= BITS[stop]
         return sets
 
+    @cached_property
+    def stops(self) -> np.ndarray:
+        return np.count_nonzero(self.paths, axis=1)
+
     def has(self, node: int) -> np.ndarray:
         return self.sets[:, node // 64] & BITS[node, node // 64] != 0
+
+    def meets(self, region: np.ndarray) -> np.ndarray:
+        return (self.sets & set_of(region)).any(axis=1)
 
     def visits(self, size: int) -> np.ndarray:
         """How often each route stops at each of `size` nodes."""
@@ -71,7 +78,7 @@ class Routes:
 
     @property
     def is_elementary(self) -> np.ndarray:
-        return np.bitwise_count(self.sets.view(np.uint64)).sum(axis=1) == np.count_nonzero(self.paths, axis=1)
+        return np.bitwise_count(self.sets.view(np.uint64)).sum(axis=1) == self.stops
 
     def best_per_set(self) -> Routes:
         return self[best_per_set(self.sets[:, 0], self.sets[:, 1], self.values)]

@@ -98,6 +98,12 @@ class Slots:
         shared = mine @ theirs.T
         return bool(((shared == 0) | (shared == mine.sum(axis=1)[:, None])).all())
 
+    def route_step(self, region: np.ndarray, slots: np.ndarray, is_open: np.ndarray) -> int:
+        """A number that divides how many of `slots` have a route into `region`."""
+        fills = self.fills[is_open & region[self.owner]]
+        fills = fills[np.unique(numbered(fills), return_index=True)[1]]
+        return max(1, int(np.gcd.reduce((fills & slots).sum(axis=1)))) if fills.sum(axis=0).max() <= 1 else 1
+
     def most_meetings(self, trios: np.ndarray) -> np.ndarray:
         """For each three customers, on how many routes, at most, two of them are together."""
         keys, rows = np.unique(np.sort(self._family[trios - 1]) @ [2**16, 2**8, 1], return_inverse=True)

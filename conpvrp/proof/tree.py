@@ -6,6 +6,7 @@ import math
 import time
 from collections.abc import Generator, Iterator
 from dataclasses import dataclass, replace
+from itertools import islice
 from typing import Protocol
 
 import numpy as np
@@ -13,8 +14,10 @@ import numpy as np
 from conpvrp.problem.plan import Route
 from conpvrp.proof import branching
 from conpvrp.proof.branch import Branch
+from conpvrp.proof.counting import Counts
 from conpvrp.proof.cuts import violated_cuts
 from conpvrp.proof.integer_model import IntegerModel, placements
+from conpvrp.proof.kernels.layout import MAX_MARKS
 from conpvrp.proof.master import Master
 from conpvrp.proof.pricing import MAX_LABELS, Labeler, OutOfRoomError
 from conpvrp.proof.relaxation import Relaxation
@@ -22,7 +25,15 @@ from conpvrp.proof.routes import Routes
 from conpvrp.proof.slots import Slots
 from conpvrp_backends import LinearProgram, Model, Outcome, Stop
 
-_EASY_LABELS = 20_000  # while a round takes fewer, cycles are forbidden before anything else is tried
+import os
+_EASY_LABELS = int(os.environ.get("EASY",20_000))  # while a round takes fewer, cycles are forbidden before anything else is tried
+import os
+ARC=int(os.environ.get("ARC",1))
+LEN=int(os.environ.get("LEN",3))
+PROG=float(os.environ.get("PROG",0.05))
+_HARD_LABELS = int(os.environ.get("HARD",100_000))
+_CUTS_PER_ROUND = 12
+_FIRST_ROOM, _ROOM_PER_SECOND = 100_000, 30_000  # labels for listing routes; a failed try is lost time
 _MOST_CUTS = 150
 _SMALL_MODEL = 600  # columns that the integer solver takes in one bite
 _INHERITED_COLUMNS = 300
@@ -57,6 +68,7 @@ class Tree:
         everything = np.ones(len(slots.owner), bool)
         self._open = [Branch(everything, np.zeros(len(slots), int), known, np.zeros(len(known), int))]
         self._undecided = math.inf  # the least bound of a branch that could be neither closed nor split
+        self._listable_slack = math.inf
         self._started = time.monotonic()
         self.known = known  # the root's best routes, for another tree to start with
         self.branches_done = 0
@@ -105,33 +117,45 @@ class Tree:
                 return []
             if master.is_artificial and branch.penalty < _MOST_PENALTY:
                 return [replace(self._heir(branch, relaxation), penalty=10 * branch.penalty)]
-            if self.goal.rate and (split := branching.by_route_count(self._heir(branch, relaxation), master)):
+            if self.goal.rate and (split := Counts(self._heir(branch, relaxation), master, self._slots).of_all()):
                 return split
-            progress = (relaxation.bound - previous) / relaxation.slack(self.goal.cutoff)
-            previous = relaxation.bound
-            if branch.pool is None:
-                if not self._tighten_network(branch, relaxation, progress):
+            if branch.pool is None and self._labeler.effort < _EASY_LABELS and self._forbid_cycles(master):
+                continue
+            slack = relaxation.slack(self.goal.cutoff)
+            progress, previous = (relaxation.bound - previous) / slack, relaxation.bound
+            if branch.pool is not None:
+                if not self._tighten_pool(branch, branch.pool, relaxation, progress):
                     break
-            elif not self._tighten_pool(branch, branch.pool, relaxation, progress):
-                break
+            elif (pool := self._list_routes(relaxation)) is not None:
+                self._keep_only(pool, master)
+                heir = self._heir(branch, relaxation)
+                return [replace(heir, pool=pool, cuts=tuple(cut.without_forgetting() for cut in heir.cuts))]
+            else:
+                if slack < 0.8 * branch.slack_of_legs and ARC:
+                    branch.legs, branch.slack_of_legs = relaxation.useful_legs(self.goal.cutoff), slack
+                room = min(_CUTS_PER_ROUND, MAX_MARKS - 1 - len(branch.counts) - len(master.binding_cuts()))
+                is_worth_it = progress > PROG and self._labeler.effort < _HARD_LABELS
+                if not is_worth_it or not (cuts := violated_cuts(master, self._slots, room)):
+                    break
+                heir = self._heir(branch, relaxation)
+                master = Master(self._slots, replace(heir, cuts=(*heir.cuts, *cuts)), self.goal.rate, self._host.open_lp)
+                relaxation = Relaxation(master, branch, self._labeler, self._host.seconds_left)
         return [] if self._is_closed(branch) else self._split(branch, relaxation)
 
-    def _tighten_network(self, branch: Branch, relaxation: Relaxation, progress: float) -> bool:
-        """Forbid the LP's cycles, or list the routes that are left. Says whether it did either."""
-        master = relaxation.master
-        if self._labeler.effort < _EASY_LABELS and self._forbid_cycles(master):
-            return True
+    def _list_routes(self, relaxation: Relaxation) -> Routes | None:
+        """Every route that a plan within the cutoff can use, unless they are too many."""
         slack = relaxation.slack(self.goal.cutoff)
-        if slack > 0.7 * branch.unlisted_slack:
-            return False
-        room = min(MAX_LABELS, int(200_000 * (1 + time.monotonic() - self._started)))
+        if slack > self._listable_slack:
+            self._listable_slack *= 1.01
+            return None
+        room = min(MAX_LABELS, int(_FIRST_ROOM + _ROOM_PER_SECOND * (time.monotonic() - self._started)))
         try:
-            branch.pool = relaxation.list_routes(self.goal.cutoff, room)
+            pool = relaxation.list_routes(self.goal.cutoff, room)
         except OutOfRoomError:
-            branch.unlisted_slack = slack
-            return False
-        self._keep_only(branch.pool, master)
-        return True
+            self._listable_slack = 0.7 * slack
+            return None
+        self._listable_slack = max(self._listable_slack, 1.2 * slack)
+        return pool
 
     def _tighten_pool(self, branch: Branch, pool: Routes, relaxation: Relaxation, progress: float) -> bool:
         """Drop the routes that have become too dear, and add cuts. Says whether to solve the LP again."""
@@ -142,7 +166,7 @@ class Tree:
                 branch.bound, branch.unsolved_size = max(branch.bound, self._solve(branch, pool)), len(pool)
         if self._is_closed(branch) or progress < 0.05 or len(master.cuts) >= _MOST_CUTS:
             return False
-        cuts = violated_cuts(master, self._slots)
+        cuts = [cut.without_forgetting() for cut in violated_cuts(master, self._slots, 3 * _CUTS_PER_ROUND)]
         if cuts:
             self._keep_only(pool, master)
             master.add_cuts(cuts)
@@ -150,11 +174,18 @@ class Tree:
 
     def _split(self, branch: Branch, relaxation: Relaxation) -> list[Branch]:
         master, heir = relaxation.master, self._heir(branch, relaxation)
-        tries = 10 if branch.pool is not None else 20
-        if split := branching.by_trial(heir, master, self._slots, tries, self._host.seconds_left):
+        tries = 10 if branch.pool is not None else 10
+        counts = Counts(heir, master, self._slots)
+        splits = [
+            *islice(counts.by_region(self._labeler.travel), tries // 2 if self.goal.rate else 0),
+            *islice(counts.by_length(), LEN),
+            *islice(branching.by_pair(heir, master, self._slots), tries),
+            *islice(branching.by_kind(heir, master), tries // 2),
+        ]
+        if split := branching.by_trial(master, splits, self._host.seconds_left):
             return split
         if self._forbid_cycles(master):
-            return [heir]
+            return [self._heir(branch, relaxation)]
         self._solve(branch, master.columns[master.shares > 1e-6])
         if self._is_closed(branch):
             return []

@@ -12,7 +12,7 @@ import numpy as np
 
 from conpvrp.kernels.jit import Record, entry, inlined, kernel
 from conpvrp.proof.kernels.layout import DONE, HALTED, OUT_OF_ROOM, RUNAWAY, Completions, Network, Workspace
-from conpvrp.proof.kernels.steps import begin, can_complete, closed_cost, ready_at
+from conpvrp.proof.kernels.steps import begin, can_complete, closed_cost, move, ready_at, tolls_of
 
 
 @entry
@@ -31,17 +31,18 @@ def grow_labels(
         time, parent, at = work.queue[0].time, work.queue[0].parent, work.queue[0].node
         waiting = _pop(work.queue, waiting)
         _step(network, labels[parent], at, new)
-        if _is_beaten(network.rules[0], work, at, new, width):
+        if _is_beaten(network, work, at, new, width):
             continue
         if new.stops >= len(network.nodes):
             return RUNAWAY, count
         is_full = work.rival_counts[at] == work.rivals.shape[1]
         if is_full or count == len(labels) or waiting + len(network.nodes) > len(work.queue):
             return OUT_OF_ROOM, count
-        _admit(network.rules[0], work, at, new, width)
+        _admit(network, work, at, new, width)
         label = labels[count]
         label.time, label.cost, label.load, label.floor = time, new.cost, new.load, work.rivals[at, 0].cost
         label.low, label.high, label.parent, label.node, label.stops = new.low, new.high, parent, at, new.stops
+        label.marks = new.marks
         label.closed = closed_cost(network, label)
         waiting = _branch_out(network, ends, work, count, waiting, width, most)
         count += 1
@@ -55,14 +56,18 @@ def _branch_out(
     label, new, rules = work.labels[index], work.rivals[0, 0], network.rules[0]
     if rules.counts_stops and label.stops == len(network.nodes) - 1:
         return waiting
-    for following in range(1, len(network.nodes)):
+    for rank in range(network.successors.shape[1]):
+        following = network.successors[label.node, rank]
+        if not following:
+            break
         time = ready_at(network, label, following)
         if time == np.inf:
             continue
         _step(network, label, following, new)
-        if not _is_beaten(rules, work, following, new, width) and can_complete(
-            network, ends, following, time, new.load, new.low, new.high, most - new.cost
-        ):
+        if not can_complete(network, ends, following, time, new, most):
+            continue
+        work.tried[label.node, following] = True
+        if not _is_beaten(network, work, following, new, width):
             waiting = _push(work.queue, waiting, time, index, following, new.stops)
     return waiting
 
@@ -70,25 +75,30 @@ def _branch_out(
 @inlined
 def _step(network: Network, label: Record, following: int, new: Record) -> None:
     node = network.nodes[following]
-    new.cost, new.load = label.cost + network.arcs[label.node, following], label.load + node.demand
+    move(network, label, following, new)
     new.low, new.high = label.low & node.kept_low | node.low, label.high & node.kept_high | node.high
-    new.stops = label.stops + 1
 
 
 @inlined
-def _covers(rules: Record, one: Record, other: Record) -> bool:
-    """Whether every way on from `other` is open to `one`."""
+def _covers(network: Network, one: Record, other: Record) -> bool:
+    """Whether every way on from `other` is open to `one`, and ends no dearer."""
+    rules = network.rules[0]
     return (
         not (one.low & ~other.low) | (one.high & ~other.high)
         and not ((one.low ^ other.low) & rules.equal_low) | ((one.high ^ other.high) & rules.equal_high)
         and one.load <= other.load
         and one.stops >= min(other.stops, rules.min_stops)
         and (one.stops <= other.stops or not rules.counts_stops)
+        and (one.stops == other.stops or not rules.fees_differ)
+        and one.cost
+        + tolls_of(network, (one.marks ^ other.marks) & ~(one.marks ^ rules.cuts) & ~rules.rewarded)
+        - tolls_of(network, one.marks & ~other.marks & rules.rewarded)
+        <= other.cost
     )
 
 
 @inlined
-def _is_beaten(rules: Record, work: Workspace, at: int, new: Record, width: int) -> bool:
+def _is_beaten(network: Network, work: Workspace, at: int, new: Record, width: int) -> bool:
     count = work.rival_counts[at]
     if count == width and work.rivals[at, count - 1].cost <= new.cost:
         return True
@@ -96,16 +106,16 @@ def _is_beaten(rules: Record, work: Workspace, at: int, new: Record, width: int)
         rival = work.rivals[at, index]
         if rival.cost > new.cost:
             break
-        if _covers(rules, rival, new):
+        if _covers(network, rival, new):
             return True
     return False
 
 
 @kernel
-def _admit(rules: Record, work: Workspace, at: int, new: Record, width: int) -> None:
+def _admit(network: Network, work: Workspace, at: int, new: Record, width: int) -> None:
     rivals, count = work.rivals, 0
     for index in range(work.rival_counts[at]):
-        if rivals[at, index].cost < new.cost or not _covers(rules, new, rivals[at, index]):
+        if rivals[at, index].cost < new.cost or not _covers(network, new, rivals[at, index]):
             if count < index:
                 rivals[at, count] = rivals[at, index]
             count += 1

@@ -6,7 +6,7 @@ import numpy as np
 
 from conpvrp.kernels.jit import Record, entry, inlined, kernel
 from conpvrp.proof.kernels.layout import DONE, HALTED, OUT_OF_ROOM, Completions, Network
-from conpvrp.proof.kernels.steps import begin, can_complete, closed_cost, ready_at
+from conpvrp.proof.kernels.steps import begin, can_complete, closed_cost, move, ready_at
 
 _SAME_COST = 1e-11  # the same prices, added in another order
 
@@ -26,15 +26,18 @@ def list_labels(
         label = labels[index]
         if index:
             label.closed = closed_cost(network, label)
-        for following in range(1, len(network.nodes)):
+        for rank in range(network.successors.shape[1]):
+            following = network.successors[label.node, rank]
+            if not following:
+                break
             time = ready_at(network, label, following)
             if time == np.inf:
                 continue
             node, new = network.nodes[following], labels[count]
-            new.time, new.cost = time, label.cost + network.arcs[label.node, following]
-            new.low, new.high, new.load = label.low | node.low, label.high | node.high, label.load + node.demand
-            new.parent, new.node, new.stops = index, following, label.stops + 1
-            if can_complete(network, ends, following, time, new.load, new.low, new.high, most - new.cost):
+            move(network, label, following, new)
+            new.low, new.high = label.low | node.low, label.high | node.high
+            new.time, new.parent, new.node = time, index, following
+            if can_complete(network, ends, following, time, new, most):
                 count += _file(labels, table, count)
         index += 1
     return DONE, count

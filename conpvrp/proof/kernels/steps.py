@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import numpy as np
+from numba.cpython.unsafe.numbers import trailing_zeros
 
 from conpvrp.kernels.jit import Record, entry, inlined, kernel
 from conpvrp.kernels.traffic import drive
@@ -14,6 +15,26 @@ from conpvrp.proof.kernels.layout import LAST_START, TRAVEL, Completions, Networ
 def begin(network: Network, label: Record) -> None:
     label.time, label.cost, label.load, label.closed = network.rules[0].departure, 0.0, 0.0, np.inf
     label.low, label.high, label.parent, label.node, label.stops = 0, 0, -1, 0, 0
+    label.marks = 0
+
+
+@inlined
+def tolls_of(network: Network, marks: int) -> float:
+    total = 0.0
+    while marks:
+        total += network.tolls[trailing_zeros(marks)]
+        marks &= marks - 1
+    return total
+
+
+@inlined
+def move(network: Network, label: Record, following: int, new: Record) -> None:
+    """Fill in all of `new` but its time and its set."""
+    node = network.nodes[following]
+    due = node.regions & ~label.marks | node.cuts & label.marks
+    new.cost = label.cost + network.arcs[label.node, following] + tolls_of(network, due)
+    new.marks = (label.marks & node.recalls ^ node.cuts) | node.regions
+    new.load, new.stops = label.load + node.demand, label.stops + 1
 
 
 @inlined
@@ -58,19 +79,21 @@ def closed_cost(network: Network, label: Record) -> float:
             is_on_route = (label.low & node.low) | (label.high & node.high)
             if is_on_route and (node.needs_low & ~label.low) | (node.needs_high & ~label.high):
                 return np.inf
-    return label.cost + network.arcs[label.node, 0] + rules.end_weight * value
+    return label.cost + network.arcs[label.node, 0] + network.fees[label.stops] + rules.end_weight * value
 
 
-@kernel
-def can_complete(
-    network: Network, ends: Completions, at: int, time: float, load: float, low: int, high: int, most: float
-) -> bool:
-    """Whether some way home from `at` avoids the nodes `low`, `high` and may cost `most` or less."""
+@inlined
+def can_complete(network: Network, ends: Completions, at: int, time: float, new: Record, most: float) -> bool:
+    """Whether some way home from `at` may bring the cost of `new` to `most` or less."""
     if time < ends.known_from:
         return True
     node, rules = network.nodes[at], network.rules[0]
-    most -= rules.end_weight * time
-    low, high, room = low & ~node.low, high & ~node.high, rules.capacity - load + node.demand + TOLERANCE
+    most -= new.cost + rules.end_weight * time
+    # Joining two halves can refund a toll that both paid, or charge one that neither did.
+    paid_here, entered, half_met = node.cuts & ~new.marks, new.marks & ~rules.cuts, new.marks & rules.cuts & ~node.cuts
+    hopeless = most - rules.least_fee + tolls_of(network, paid_here | entered & ~rules.rewarded)
+    low, high = new.low & ~node.low, new.high & ~node.high
+    room = rules.capacity - new.load + node.demand + TOLERANCE
     first, last = ends.starts[at], ends.starts[at + 1]
     while first < last:
         middle = (first + last) >> 1
@@ -80,10 +103,13 @@ def can_complete(
             last = middle
     for index in range(first - 1, ends.starts[at] - 1, -1):
         end = ends.labels[index]
-        if end.floor > most:
+        if end.floor > hopeless:
             break
-        if end.cost <= most and end.load <= room and not (end.low & low) | (end.high & high):
-            return True
+        if end.cost <= hopeless and end.load <= room and not (end.low & low) | (end.high & high):
+            refund = tolls_of(network, paid_here & ~end.marks | entered & end.marks)
+            due = network.fees[new.stops + end.stops - 1] + tolls_of(network, half_met & end.marks)
+            if end.cost + due - refund <= most:
+                return True
     return False
 
 
