@@ -14,6 +14,18 @@ from conpvrp.proof.routes import Routes
 Pair = tuple[int, int]
 
 
+@dataclass
+class Goal:
+    """A plan whose routes each have a value up to `limit`, and whose sum times `rate` is up to `cutoff`.
+
+    The cutoff may fall while the tree grows.
+    """
+
+    limit: float
+    rate: float = 0.0
+    cutoff: float = 1e-5  # with no rate every plan costs 0; this is room for rounding
+
+
 class Cut(NamedTuple):
     """Counts a route if it visits two of `trio` with only nodes of `memory` between them."""
 
@@ -49,12 +61,10 @@ class Branch:
     apart: tuple[Pair, ...] = ()  # never on one route
     needs: tuple[Pair, ...] = ()  # every route with the first has the second
     cuts: tuple[Cut, ...] = ()
-    legs: np.ndarray | None = None  # flags: the legs that a better plan can use, once that is known
     pool: Routes | None = None  # every route that a better plan of this branch can use, once that is known
     bound: float = -math.inf
     depth: int = 0
     penalty: float = 1.0  # for leaving a customer out of the LP, in costs of a whole plan
-    slack_of_legs: float = math.inf
     unsolved_size: float = math.inf  # the least pool that the integer solver did not finish
 
     def allows(self, routes: Routes) -> np.ndarray:

@@ -65,7 +65,10 @@ def by_pair(branch: Branch, master: Master, slots: Slots) -> Iterator[Split]:
         seen.add(effect)
         is_mutual = slots.meeting_implies_following(other, one, branch.is_open)
         needs = ((one, other), (other, one))[: 1 + is_mutual]
-        yield [replace(branch, needs=branch.needs + needs), replace(branch, apart=(*branch.apart, (one, other)))]
+        yield [
+            replace(branch, needs=branch.needs + needs),
+            replace(branch, apart=(*branch.apart, (one, other))),
+        ]
 
 
 def by_kind(branch: Branch, master: Master) -> Iterator[Split]:
@@ -77,4 +80,6 @@ def by_kind(branch: Branch, master: Master) -> Iterator[Split]:
         if (owner := master.kind_owner[kind]) not in seen:
             seen.add(owner)
             is_kind, is_owners = master.kind_of == kind, master.kind_owner[master.kind_of] == owner
-            yield [replace(branch, is_open=branch.is_open & side) for side in (is_kind | ~is_owners, ~is_kind)]
+            yield [
+                replace(branch, is_open=branch.is_open & side) for side in (is_kind | ~is_owners, ~is_kind)
+            ]

@@ -29,7 +29,10 @@ class CheapBounds:
     def bounds(self, objective: Objective) -> Iterator[tuple[float, str]]:
         """Each bound with its source."""
         if objective is Objective.LAST_VISIT:
-            yield float(self.earliest_start[1:].max()) * _SAFETY, "the earliest start at the furthest customer"
+            yield (
+                float(self.earliest_start[1:].max()) * _SAFETY,
+                "the earliest start at the furthest customer",
+            )
             share = self.visits @ self._service / self.slots - self._service.max()
             yield (self.instance.depot.service + share) * _SAFETY, "the service time per vehicle-day"
         elif objective is Objective.MAX_DURATION:
@@ -38,11 +41,16 @@ class CheapBounds:
         elif objective is Objective.TOTAL_TRAVEL:
             yield self.travel, "the spanning tree and the distances from the depot"
         else:
-            yield self.work + self.instance.depot.service * self.visits.max(), "the service and driving needed"
+            yield (
+                self.work + self.instance.depot.service * self.visits.max(),
+                "the service and driving needed",
+            )
 
     @cached_property
     def earliest_start(self) -> np.ndarray:
-        return np.maximum(self.instance.depot.service + self._outward / self.top_speed, self.instance.nodes.opens)
+        return np.maximum(
+            self.instance.depot.service + self._outward / self.top_speed, self.instance.nodes.opens
+        )
 
     @cached_property
     def earliest_return(self) -> np.ndarray:

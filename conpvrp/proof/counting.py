@@ -60,7 +60,9 @@ class Counts:
         orders = np.vstack([-both_ways[:1], both_ways[1:]]).argsort(axis=1) + 1
         has, circles = self._routes.visits(size) > 0, np.array(self._circles)
         is_open = self._branch.is_open
-        steps = np.array([[self._slots.route_step(it, group, is_open) for it in circles] for group in self._groups])
+        steps = np.array(
+            [[self._slots.route_step(it, group, is_open) for it in circles] for group in self._groups]
+        )
         enters = np.logical_or.accumulate((has[:, None] & circles)[:, :, orders], axis=3)
         counts = np.tensordot(self._shares, enters, 1)  # by group, circle, order and length
         doubt = _doubt(counts, steps[:, :, None, None])
@@ -71,7 +73,9 @@ class Counts:
             group, circle, order, last = cell = np.unravel_index(scores.argmax(), scores.shape)
             scores[np.abs(counts - counts[cell]) < 1e-6] = 0  # most likely the same routes
             region = np.isin(np.arange(size), orders[order, : last + 1]) & circles[circle]
-            yield self._either_side(RouteCount(self._groups[group], region), counts[cell], steps[group, circle])
+            yield self._either_side(
+                RouteCount(self._groups[group], region), counts[cell], steps[group, circle]
+            )
 
     def _either_side(self, kind: RouteCount, count: float, step: int) -> Split:
         below = int(math.floor(count / step) * step)

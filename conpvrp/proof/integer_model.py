@@ -22,7 +22,9 @@ class IntegerModel:
         self._routes, self.model = routes, Model("routes")
         model, serves, fits = self.model, _serves(slots, is_open), placements(slots, is_open, routes)
         owner, fills = slots.owner[is_open], slots.fills[is_open]
-        self._drives = drives = model.add_binaries("drives", [range(len(routes)), range(len(slots))], where=fits)
+        self._drives = drives = model.add_binaries(
+            "drives", [range(len(routes)), range(len(slots))], where=fits
+        )
         takes = model.add_binaries("takes", [range(len(owner))])
         model.add_sparse_rows("one_option", len(serves) - 1, (owner - 1, takes, 1), lower=1, upper=1)
         model.add_rows("one_route", [range(len(slots))], [(1, drives.T)], upper=1)

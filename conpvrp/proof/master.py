@@ -45,7 +45,9 @@ class Prices:
 
     def bound(self, least_costs: np.ndarray) -> float:
         """Lagrange's bound. It holds for any prices, so the LP solver's tolerances cannot make it false."""
-        return self.base + float(np.sort(np.repeat(np.minimum(least_costs, 0), self.sizes.astype(int)))[: self.most_routes].sum())
+        return self.base + float(
+            np.sort(np.repeat(np.minimum(least_costs, 0), self.sizes.astype(int)))[: self.most_routes].sum()
+        )
 
 
 class Master:
@@ -64,12 +66,17 @@ class Master:
         self._counted = self._counted.reshape(len(branch.counts), len(self.sizes))
         self._regions = np.array([count.region for count in branch.counts], bool).reshape(-1, self.node_count)
         self._least_stops = np.array([count.stops for count in branch.counts], int)
-        totals = [count.most for count in branch.counts if count.slots.all() and count.region[1:].all() and count.stops == 1]
+        totals = [
+            count.most
+            for count in branch.counts
+            if count.slots.all() and count.region[1:].all() and count.stops == 1
+        ]
         self._most_routes = int(min([len(slots), *totals]))
         self._lay_out_rows()
         self._lp = open_lp(self._lower, self._upper_in_lp(by_share=not rate))
         self._add_fixed_columns(by_share=not rate)
         self.columns, self.column_classes = Routes.of([], []), np.zeros(0, int)
+        self._offset = 0.0 if rate else SCALE  # so that a share of 1 is the cutoff of 0
         self._trial_rows = 0
         self.cuts: list[Cut] = []
         self.add_cuts(branch.cuts)
@@ -94,6 +101,7 @@ class Master:
         if outcome.objective is None or outcome.duals is None or outcome.values is None:
             raise OutOfTimeError
         self.objective, self.duals, self._values = outcome.objective, outcome.duals, outcome.values
+        self.objective -= self._offset
 
     def objective_of(self, part: Branch, seconds: float) -> float:
         """What a part of this branch costs with the present columns. No column can be added afterwards."""
@@ -116,7 +124,7 @@ class Master:
             return np.inf
         if outcome.objective is None:
             raise OutOfTimeError
-        return outcome.objective
+        return outcome.objective - self._offset
 
     def counted_by(self, slots: np.ndarray) -> np.ndarray:
         """Which route columns fill one of `slots`, which are whole classes."""
@@ -138,7 +146,17 @@ class Master:
         visits[:, 1:][~self.serves[:, 1:]] = BARRED
         tolls = -duals[self._count_rows.stop :]
         cuts = [self.cuts[row] for row in np.flatnonzero(tolls > 0)]
-        return Prices(visits, self._rates, fees, *regions, cuts, tolls[tolls > 0], self.sizes, self._most_routes, float(base))
+        return Prices(
+            visits,
+            self._rates,
+            fees,
+            *regions,
+            cuts,
+            tolls[tolls > 0],
+            self.sizes,
+            self._most_routes,
+            float(base),
+        )
 
     def add_columns(self, routes: Routes, classes: np.ndarray) -> None:
         visits = routes.visits(self.node_count)

@@ -33,7 +33,9 @@ def forward_network(instance: Instance, objective: Objective, limit: float) -> N
         nodes["demand"], rules["capacity"] = given.demand, instance.capacity + TOLERANCE
     everyone = np.tile(np.arange(1, size), (size, 1))
     legs, arcs = np.array(instance.matrix), np.zeros((size, size))
-    network = Network(nodes, rules, legs, interval_table(instance), arcs, everyone, np.zeros(2 * size), np.zeros(MAX_MARKS))
+    network = Network(
+        nodes, rules, legs, interval_table(instance), arcs, everyone, np.zeros(2 * size), np.zeros(MAX_MARKS)
+    )
     if objective is Objective.TOTAL_TRAVEL and instance.day_length is None and np.isinf(given.closes).all():
         _count_load_as_time(network)
     _set_latest_times(network)
@@ -51,12 +53,16 @@ def backward_network(forward: Network) -> Network:
     arrival = forward.rules["departure"] + _quickest_times(forward)[0] - service
     earliest = np.maximum(arrival, forward.nodes["opens"]) + service
     margin = _rounding(forward)
-    nodes["service"], nodes["opens"], nodes["latest"] = 0, -forward.nodes["latest"] - margin, margin - earliest
+    nodes["service"], nodes["opens"], nodes["latest"] = (
+        0,
+        -forward.nodes["latest"] - margin,
+        margin - earliest,
+    )
     rules["departure"] = -_latest_return(forward) - margin
     rules["has_speeds"], rules["min_stops"], rules["end_weight"] = False, 1, 0
     rules["equal_low"] = rules["equal_high"] = 0
     legs = np.ascontiguousarray((fastest + service).T)
-    return forward._replace(nodes=nodes, rules=rules, legs=legs, arcs=np.zeros_like(legs), successors=forward.successors.copy())
+    return forward._replace(nodes=nodes, rules=rules, legs=legs, arcs=np.zeros_like(legs))
 
 
 def _count_load_as_time(network: Network) -> None:
@@ -71,7 +77,9 @@ def _count_load_as_time(network: Network) -> None:
 def _set_latest_times(network: Network) -> None:
     nodes, rules = network.nodes, network.rules[0]
     home = _quickest_times(network)[:, 0]
-    nodes["latest"] = np.minimum(nodes["closes"] + TOLERANCE, _latest_return(network) - home + _rounding(network))
+    nodes["latest"] = np.minimum(
+        nodes["closes"] + TOLERANCE, _latest_return(network) - home + _rounding(network)
+    )
     if rules["value_kind"] == LAST_START:
         nodes["latest"] = np.minimum(nodes["latest"], rules["limit"] + nodes["service"] + _rounding(network))
 

@@ -54,7 +54,9 @@ def _full_horizon(bounds: CheapBounds) -> Iterator[str]:
         totals.append(("the least service and driving time", bounds.work, _shift(bounds)))
     for name, need, room in totals:
         for cause in _shortage(f"the fleet is too small: {name}", need, bounds.slots, room):
-            yield cause + (f"; it takes at least {np.ceil(need / room / days - 1e-6):.0f} vehicles" if room else "")
+            yield cause + (
+                f"; it takes at least {np.ceil(need / room / days - 1e-6):.0f} vehicles" if room else ""
+            )
 
 
 def _shortage(subject: str, need: float, routes: int, room: float | None) -> Iterator[str]:

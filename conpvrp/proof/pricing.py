@@ -62,7 +62,6 @@ class Labeler:
             np.zeros(MAX_LABELS, layout.WAITING),
             np.zeros((size, EXACT), layout.RIVAL),
             np.zeros(size, np.int64),
-            np.zeros((size, size), bool),
             halt,
         )
         self._no_ends = Completions(np.zeros(0, layout.LABEL), np.zeros(size + 1, np.int64), math.inf)
@@ -91,8 +90,6 @@ class Labeler:
             nodes["needs_low"], nodes["needs_high"] = set_of(needs).T
         self._forward.rules["equal_low"], self._forward.rules["equal_high"] = set_of(needs.any(axis=0))
         self._set_memory()
-        self._legs = np.ones_like(needs) if branch.legs is None else branch.legs
-        self._forward.successors[:], self._backward.successors[:] = _listed(self._legs), _listed(self._legs.T)
 
     def forbid_cycles(self, routes: Routes) -> None:
         for row in range(len(routes)):
@@ -121,7 +118,9 @@ class Labeler:
         labels = self._grow(forward, ends, width, 0.0)
         if width == EXACT:
             self.effort = len(labels) + len(ends.labels)
-            self._middle = float(np.clip(self._middle + 0.02 * np.sign(len(ends.labels) - len(labels)), 0.2, 0.8))
+            self._middle = float(
+                np.clip(self._middle + 0.02 * np.sign(len(ends.labels) - len(labels)), 0.2, 0.8)
+            )
         closed = labels["closed"]
         negative = np.flatnonzero(closed < -NEGLIGIBLE)
         negative = negative[np.argsort(closed[negative])[: 50 * _ROUTES_PER_ROUND]]
@@ -129,15 +128,6 @@ class Labeler:
         firsts = np.sort(np.unique(labels["node"][negative], return_index=True)[1])
         chosen = np.union1d(negative[firsts[:_ROUTES_PER_ROUND]], negative[:10])
         return Found(self._routes(labels, chosen), min(0.0, closed.min()))
-
-    def useful_legs(self, prices: Prices, group: int, most: float) -> np.ndarray:
-        """Flags on the legs of all routes whose reduced cost in one class is at most `most`."""
-        self._set_prices(prices, group)
-        ends = self._completions(self._backward, -math.inf, EXACT)
-        self._work.tried[:] = False
-        self._grow(self._forward, ends, EXACT, most)
-        self._work.tried[:, 0] = True
-        return self._work.tried.copy()
 
     def every_route(self, prices: Prices, group: int, most: float, room: int) -> Routes:
         """The best route of every set whose reduced cost in one class is at most `most`."""
@@ -150,7 +140,9 @@ class Labeler:
         labels = labels[: _count(*list_labels(self._forward, ends, labels, table, self._work.halt, most))]
         chosen = np.flatnonzero(labels["closed"] <= most)
         ranks = labels["closed" if prices.rates[group] else "time"][chosen]
-        return self._routes(labels, chosen[best_per_set(labels["low"][chosen], labels["high"][chosen], ranks)])
+        return self._routes(
+            labels, chosen[best_per_set(labels["low"][chosen], labels["high"][chosen], ranks)]
+        )
 
     def _set_memory(self) -> None:
         for nodes in (self._forward.nodes, self._backward.nodes):
@@ -173,7 +165,8 @@ class Labeler:
         bits = (1 << np.arange(len(tolls))) * (tolls != 0)
         of_regions, of_cuts = np.split(bits, [len(prices.regions)])
         trios, memories = (
-            np.array([cut[field] for cut in prices.cuts], bool).reshape(-1, len(self.travel)) for field in (0, 1)
+            np.array([cut[field] for cut in prices.cuts], bool).reshape(-1, len(self.travel))
+            for field in (0, 1)
         )
         self._forward.tolls[: len(tolls)] = tolls  # the backward network shares them
         for nodes, rules, *_ in (self._forward, self._backward):
@@ -188,13 +181,13 @@ class Labeler:
         forward, count = self._forward, 7 + width // 2
         span = max(1e-9, forward.nodes["latest"].max())
         costs = forward.arcs + (forward.legs + forward.nodes["service"]) * max(0.0, forward.fees.max()) / span
-        costs[~self._legs | np.eye(len(costs), dtype=bool)] = -BARRED
+        np.fill_diagonal(costs, -BARRED)
         onward, back = costs, (costs + costs.min(axis=0)[:, None]).T  # going back, the price is the origin's
         thinned = []
-        for network, ranked, legs in ((forward, onward, self._legs), (self._backward, back, self._legs.T)):
+        for network, ranked in ((forward, onward), (self._backward, back)):
             is_near = ranked <= np.sort(ranked[:, 1:], axis=1)[:, :count][:, -1:]
             is_near[0] = True
-            thinned.append(network._replace(successors=_listed(is_near & legs)))
+            thinned.append(network._replace(successors=_listed(is_near)))
         return thinned[0], thinned[1]
 
     def _meeting_time(self) -> float:
@@ -230,7 +223,18 @@ def load_kernels() -> None:
     )
     labeler, one = Labeler(instance, Objective.TOTAL_TRAVEL, np.zeros(1, bool)), np.ones(1)
     labeler.aim(Branch(one, one, Routes.of([], []), one), math.inf)
-    prices = Prices(np.zeros((1, 2)), one, np.zeros((1, 4)), np.zeros((0, 2), bool), np.zeros((1, 0)), [], np.zeros(0), one, 1, 0.0)
+    prices = Prices(
+        np.zeros((1, 2)),
+        one,
+        np.zeros((1, 4)),
+        np.zeros((0, 2), bool),
+        np.zeros((1, 0)),
+        [],
+        np.zeros(0),
+        one,
+        1,
+        0.0,
+    )
     reduced_costs(labeler.every_route(prices, 0, 9.0, 9), prices)
 
 

@@ -7,12 +7,13 @@ from collections.abc import Callable, Iterator
 
 import numpy as np
 
-from conpvrp.proof.branch import Branch
+from conpvrp.proof.branch import Branch, Goal
 from conpvrp.proof.master import Master, Prices
 from conpvrp.proof.pricing import EXACT, NEGLIGIBLE, Labeler, reduced_costs
 from conpvrp.proof.routes import Routes
 
 _WIDTHS = (1, 10, EXACT)
+_GOOD_ENOUGH = 0.1  # of the slack; the last rounds cost most and gain least
 _SMOOTHING = 0.7  # prices swing wildly from round to round; their moving average finds better routes
 _MOST_COLUMNS = 900  # beyond it the worse half goes; that also keeps the LP within Gurobi's free licence
 _FROM_POOL = 120
@@ -21,7 +22,9 @@ _FROM_POOL = 120
 class Relaxation:
     """`prices`, `least_costs` and `bound` belong together, and come from the last round that missed no route."""
 
-    def __init__(self, master: Master, branch: Branch, labeler: Labeler, seconds_left: Callable[[], float]) -> None:
+    def __init__(
+        self, master: Master, branch: Branch, labeler: Labeler, seconds_left: Callable[[], float]
+    ) -> None:
         self.master, self._branch, self._labeler, self._seconds_left = master, branch, labeler, seconds_left
         self.bound = -math.inf
         self.prices: Prices
@@ -29,16 +32,19 @@ class Relaxation:
         self._rounds = 0
         self._pool_costs = np.zeros((0, 0))
 
-    def solve(self, cutoff: Callable[[], float]) -> Iterator[None]:
+    def solve(self, goal: Goal) -> Iterator[None]:
         """Add routes until none is missing or the bound passes the cutoff. Pauses after each round."""
         master, centre = self.master, None
-        while self._branch.bound <= cutoff():
+        while self._branch.bound <= goal.cutoff:
             master.solve(self._seconds_left())
             if self._branch.pool is not None:
                 added = self._price_pool(self._branch.pool)
             else:
-                centre = master.duals if centre is None else centre + (1 - _SMOOTHING) * (master.duals - centre)
-                added = self._price_network(centre, cutoff())
+                self._labeler.aim(self._branch, goal.limit)  # another tree may have used it during the pause
+                centre = (
+                    master.duals if centre is None else centre + (1 - _SMOOTHING) * (master.duals - centre)
+                )
+                added = self._price_network(centre, goal.cutoff)
             if not added:
                 return
             yield
@@ -51,10 +57,6 @@ class Relaxation:
         limits = enumerate(self.least_costs + self.slack(cutoff))
         parts = [self._labeler.every_route(self.prices, group, most, room) for group, most in limits]
         return Routes.joined(parts).best_per_set()
-
-    def useful_legs(self, cutoff: float) -> np.ndarray:
-        limits = enumerate(self.least_costs + self.slack(cutoff))
-        return np.any([self._labeler.useful_legs(self.prices, group, most) for group, most in limits], axis=0)
 
     def sifted(self, pool: Routes, cutoff: float) -> Routes:
         return pool[(self._pool_costs <= self.least_costs + self.slack(cutoff)).any(axis=1)]
@@ -87,7 +89,8 @@ class Relaxation:
                 found = [self._labeler.cheapest(prices, group, width) for group in range(len(master.sizes))]
                 if width == EXACT:
                     self._record(prices, np.array([each.least_cost for each in found]))
-                    if self.bound > cutoff:
+                    is_near = master.objective - self.bound < _GOOD_ENOUGH * (cutoff - master.objective)
+                    if self.bound > cutoff or is_near:
                         return False
                 routes = Routes.joined(each.routes for each in found)
                 classes = np.repeat(np.arange(len(found)), [len(each.routes) for each in found])

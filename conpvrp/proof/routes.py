@@ -80,6 +80,11 @@ class Routes:
     def is_elementary(self) -> np.ndarray:
         return np.bitwise_count(self.sets.view(np.uint64)).sum(axis=1) == self.stops
 
+    def are_among(self, pool: Routes) -> np.ndarray:
+        """Which routes have no cycle and serve the same customers as a route of `pool`."""
+        sets = set(map(tuple, pool.sets[np.isin(pool.sets[:, 0], self.sets[:, 0])].tolist()))
+        return np.array([tuple(each) in sets for each in self.sets.tolist()], bool) & self.is_elementary
+
     def best_per_set(self) -> Routes:
         return self[best_per_set(self.sets[:, 0], self.sets[:, 1], self.values)]
 

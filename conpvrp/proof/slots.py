@@ -32,7 +32,9 @@ class Slots:
         self._names = list(product(twins, vehicles))
         self.weights = np.array([len(days) for days, _ in self._names])
         self._days = [
-            frozenset(frozenset(each for each in twins if each[0] in pattern) for pattern in customer.patterns)
+            frozenset(
+                frozenset(each for each in twins if each[0] in pattern) for pattern in customer.patterns
+            )
             for customer in instance.customers
         ]
         number = {name: slot for slot, name in enumerate(self._names)}
@@ -47,7 +49,9 @@ class Slots:
         self.fills = np.zeros((len(options), len(self._names)), bool)
         for row, (_, slots) in zip(self.fills, options, strict=True):
             row[list(slots)] = True
-        self._family = np.array([self._days.index(each) for each in self._days])  # the first with such patterns
+        self._family = np.array(
+            [self._days.index(each) for each in self._days]
+        )  # the first with such patterns
 
     def __len__(self) -> int:
         return len(self.weights)
@@ -88,13 +92,18 @@ class Slots:
                 continue
             pairs = list(zip(sorted(mine - theirs), sorted(theirs - mine), strict=True))
             for swap in (self._swap(pairs), self._swap(self._whole_vehicles(pairs))):
-                if self._is_symmetry(swap, everything, classes) and {swap.get(it, it) for it in mine} == theirs:
+                if (
+                    self._is_symmetry(swap, everything, classes)
+                    and {swap.get(it, it) for it in mine} == theirs
+                ):
                     yield int(other)
                     break
 
     def meeting_implies_following(self, one: int, other: int, is_open: np.ndarray) -> bool:
         """Whether `other` is on all routes of `one` as soon as they share one."""
-        mine, theirs = (self.fills[is_open & (self.owner == node)].astype(np.float32) for node in (one, other))
+        mine, theirs = (
+            self.fills[is_open & (self.owner == node)].astype(np.float32) for node in (one, other)
+        )
         shared = mine @ theirs.T
         return bool(((shared == 0) | (shared == mine.sum(axis=1)[:, None])).all())
 
@@ -122,7 +131,9 @@ class Slots:
         return dict(pairs) | {other: one for one, other in pairs}
 
     @staticmethod
-    def _is_symmetry(swap: dict[int, int], options: set[tuple[int, frozenset[int]]], classes: np.ndarray) -> bool:
+    def _is_symmetry(
+        swap: dict[int, int], options: set[tuple[int, frozenset[int]]], classes: np.ndarray
+    ) -> bool:
         return all(classes[one] == classes[other] for one, other in swap.items()) and all(
             slots.isdisjoint(swap) or (owner, frozenset(swap.get(it, it) for it in slots)) in options
             for owner, slots in options

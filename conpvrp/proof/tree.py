@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 import time
 from collections.abc import Generator, Iterator
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from itertools import islice
 from typing import Protocol
 
@@ -13,7 +13,7 @@ import numpy as np
 
 from conpvrp.problem.plan import Route
 from conpvrp.proof import branching
-from conpvrp.proof.branch import Branch
+from conpvrp.proof.branch import Branch, Cut, Goal, Split
 from conpvrp.proof.counting import Counts
 from conpvrp.proof.cuts import violated_cuts
 from conpvrp.proof.integer_model import IntegerModel, placements
@@ -25,15 +25,11 @@ from conpvrp.proof.routes import Routes
 from conpvrp.proof.slots import Slots
 from conpvrp_backends import LinearProgram, Model, Outcome, Stop
 
-import os
-_EASY_LABELS = int(os.environ.get("EASY",20_000))  # while a round takes fewer, cycles are forbidden before anything else is tried
-import os
-ARC=int(os.environ.get("ARC",1))
-LEN=int(os.environ.get("LEN",3))
-PROG=float(os.environ.get("PROG",0.05))
-_HARD_LABELS = int(os.environ.get("HARD",100_000))
+_EASY_LABELS = 20_000  # while a round takes fewer, cycles are forbidden before anything else is tried
+_HARD_LABELS = 100_000  # from here on, no more cuts while labeling
 _CUTS_PER_ROUND = 12
 _FIRST_ROOM, _ROOM_PER_SECOND = 100_000, 30_000  # labels for listing routes; a failed try is lost time
+_TRIES = 10  # splits of each sort that are tried on the LP
 _MOST_CUTS = 150
 _SMALL_MODEL = 600  # columns that the integer solver takes in one bite
 _INHERITED_COLUMNS = 300
@@ -47,18 +43,6 @@ class Host(Protocol):
     def solve_integer(self, model: Model, seconds: float) -> Outcome: ...
     def offer(self, routes: list[Route]) -> None: ...
     def seconds_left(self) -> float: ...
-
-
-@dataclass
-class Goal:
-    """A plan whose routes each have a value up to `limit`, and whose sum times `rate` is up to `cutoff`.
-
-    The cutoff may fall while the tree grows.
-    """
-
-    limit: float
-    rate: float = 0.0
-    cutoff: float = 1e-5  # with no rate every plan costs 0; this is room for rounding
 
 
 class Tree:
@@ -98,49 +82,53 @@ class Tree:
     def _is_closed(self, branch: Branch) -> bool:
         return branch.bound > self.goal.cutoff
 
-    def _settle(self, branch: Branch) -> Generator[None, None, list[Branch]]:
+    def _settle(self, branch: Branch) -> Generator[None, None, Split]:
+        """Raise the bound of a branch as far as pays, and return what is left of it."""
         if self._is_closed(branch):
             return []
         if branch.pool is not None:
             branch.pool = branch.pool[branch.allows(branch.pool)]
-        master = Master(self._slots, branch, self.goal.rate, self._host.open_lp)
-        relaxation = Relaxation(master, branch, self._labeler, self._host.seconds_left)
-        previous = -math.inf
+        relaxation, previous = self._relaxation(branch, branch), -math.inf
         while True:
-            self._labeler.aim(branch, self.goal.limit)  # another tree may have used it during a pause
-            for _ in relaxation.solve(lambda: self.goal.cutoff):
-                yield
-                self._labeler.aim(branch, self.goal.limit)
-            if not branch.depth and branch.pool is None:
-                self.known = master.columns[relaxation.cheapest_columns(_INHERITED_COLUMNS)]
+            yield from relaxation.solve(self.goal)
+            master, heir = relaxation.master, self._heir(branch, relaxation)
+            if not branch.depth:
+                self.known = heir.columns
             if self._is_closed(branch):
                 return []
             if master.is_artificial and branch.penalty < _MOST_PENALTY:
-                return [replace(self._heir(branch, relaxation), penalty=10 * branch.penalty)]
-            if self.goal.rate and (split := Counts(self._heir(branch, relaxation), master, self._slots).of_all()):
+                return [replace(heir, penalty=10 * branch.penalty)]
+            if self.goal.rate and (split := Counts(heir, master, self._slots).of_all()):
                 return split
             if branch.pool is None and self._labeler.effort < _EASY_LABELS and self._forbid_cycles(master):
                 continue
-            slack = relaxation.slack(self.goal.cutoff)
-            progress, previous = (relaxation.bound - previous) / slack, relaxation.bound
+            progress = (relaxation.bound - previous) / relaxation.slack(self.goal.cutoff)
+            previous = relaxation.bound
             if branch.pool is not None:
                 if not self._tighten_pool(branch, branch.pool, relaxation, progress):
                     break
             elif (pool := self._list_routes(relaxation)) is not None:
-                self._keep_only(pool, master)
-                heir = self._heir(branch, relaxation)
-                return [replace(heir, pool=pool, cuts=tuple(cut.without_forgetting() for cut in heir.cuts))]
+                return [self._with_pool(heir, pool)]
+            elif progress > 0.15 and (cuts := self._labeling_cuts(heir, master)):
+                relaxation = self._relaxation(branch, replace(heir, cuts=(*heir.cuts, *cuts)))
             else:
-                if slack < 0.8 * branch.slack_of_legs and ARC:
-                    branch.legs, branch.slack_of_legs = relaxation.useful_legs(self.goal.cutoff), slack
-                room = min(_CUTS_PER_ROUND, MAX_MARKS - 1 - len(branch.counts) - len(master.binding_cuts()))
-                is_worth_it = progress > PROG and self._labeler.effort < _HARD_LABELS
-                if not is_worth_it or not (cuts := violated_cuts(master, self._slots, room)):
-                    break
-                heir = self._heir(branch, relaxation)
-                master = Master(self._slots, replace(heir, cuts=(*heir.cuts, *cuts)), self.goal.rate, self._host.open_lp)
-                relaxation = Relaxation(master, branch, self._labeler, self._host.seconds_left)
+                break
         return [] if self._is_closed(branch) else self._split(branch, relaxation)
+
+    def _relaxation(self, branch: Branch, start: Branch) -> Relaxation:
+        master = Master(self._slots, start, self.goal.rate, self._host.open_lp)
+        return Relaxation(master, branch, self._labeler, self._host.seconds_left)
+
+    def _labeling_cuts(self, heir: Branch, master: Master) -> list[Cut]:
+        room = min(_CUTS_PER_ROUND, MAX_MARKS - 1 - len(heir.counts) - len(heir.cuts))
+        return violated_cuts(master, self._slots, room) if self._labeler.effort < _HARD_LABELS else []
+
+    @staticmethod
+    def _with_pool(heir: Branch, pool: Routes) -> Branch:
+        kept, cuts = heir.columns.are_among(pool), tuple(cut.without_forgetting() for cut in heir.cuts)
+        return replace(
+            heir, pool=pool, cuts=cuts, columns=heir.columns[kept], column_classes=heir.column_classes[kept]
+        )
 
     def _list_routes(self, relaxation: Relaxation) -> Routes | None:
         """Every route that a plan within the cutoff can use, unless they are too many."""
@@ -168,27 +156,27 @@ class Tree:
             return False
         cuts = [cut.without_forgetting() for cut in violated_cuts(master, self._slots, 3 * _CUTS_PER_ROUND)]
         if cuts:
-            self._keep_only(pool, master)
+            master.keep_columns(master.columns.are_among(pool))
             master.add_cuts(cuts)
         return bool(cuts)
 
-    def _split(self, branch: Branch, relaxation: Relaxation) -> list[Branch]:
+    def _split(self, branch: Branch, relaxation: Relaxation) -> Split:
         master, heir = relaxation.master, self._heir(branch, relaxation)
-        tries = 10 if branch.pool is not None else 10
         counts = Counts(heir, master, self._slots)
         splits = [
-            *islice(counts.by_region(self._labeler.travel), tries // 2 if self.goal.rate else 0),
-            *islice(counts.by_length(), LEN),
-            *islice(branching.by_pair(heir, master, self._slots), tries),
-            *islice(branching.by_kind(heir, master), tries // 2),
+            *islice(counts.by_region(self._labeler.travel), _TRIES // 2 if self.goal.rate else 0),
+            *islice(counts.by_length(), 3),
+            *islice(branching.by_pair(heir, master, self._slots), _TRIES),
+            *islice(branching.by_kind(heir, master), _TRIES // 2),
         ]
         if split := branching.by_trial(master, splits, self._host.seconds_left):
             return split
         if self._forbid_cycles(master):
             return [self._heir(branch, relaxation)]
+        cutoff = self.goal.cutoff
         self._solve(branch, master.columns[master.shares > 1e-6])
-        if self._is_closed(branch):
-            return []
+        if self.goal.cutoff < cutoff:
+            return [heir]
         if split := branching.by_option(heir, master, self._slots):
             return split
         self._undecided = min(self._undecided, branch.bound)
@@ -221,10 +209,3 @@ class Tree:
             cuts=master.binding_cuts(),
             depth=branch.depth + 1,
         )
-
-    @staticmethod
-    def _keep_only(pool: Routes, master: Master) -> None:
-        maybe = pool.sets[np.isin(pool.sets[:, 0], master.columns.sets[:, 0])]
-        sets = set(map(tuple, maybe.tolist()))
-        in_pool = np.array([tuple(each) in sets for each in master.columns.sets.tolist()], bool)
-        master.keep_columns(in_pool & master.columns.is_elementary)

@@ -12,12 +12,13 @@ import numpy as np
 from conpvrp.formulations.grid import value_grid
 from conpvrp.problem.instance import Instance
 from conpvrp.problem.plan import Route
+from conpvrp.proof.branch import Goal
 from conpvrp.proof.kernels.layout import MAX_NODES
 from conpvrp.proof.master import SCALE, OutOfTimeError
 from conpvrp.proof.pricing import Labeler, load_kernels
 from conpvrp.proof.routes import Routes
 from conpvrp.proof.slots import Slots, useful_vehicles
-from conpvrp.proof.tree import Goal, Tree
+from conpvrp.proof.tree import Tree
 from conpvrp.solving.compiling import off_the_clock
 from conpvrp.solving.tracker import Tracker
 from conpvrp_backends import (
@@ -92,13 +93,17 @@ class Prover:
         options = self._tracker.backend_options()
         is_chosen = self._backend.name == self._tracker.settings.backend
         params, seconds = options.params if is_chosen else {}, min(seconds, self.seconds_left())
-        outcome = self._backend.solve(model, replace(options, time_limit=seconds, gap=0, threads=1, params=params))
+        outcome = self._backend.solve(
+            model, replace(options, time_limit=seconds, gap=0, threads=1, params=params)
+        )
         self._tracker.book(outcome)
         return outcome
 
     def offer(self, routes: list[Route]) -> None:
         if not (verdict := self._tracker.offer(routes)):
-            self._tracker.note(f"Fault: a plan of the route model was dropped, since {verdict.violations[0]}.")
+            self._tracker.note(
+                f"Fault: a plan of the route model was dropped, since {verdict.violations[0]}."
+            )
         self._lower_cutoff()
 
     def seconds_left(self) -> float:
@@ -110,7 +115,9 @@ class Prover:
         tracker = self._tracker
         if tracker.value is None:
             yield from self._decide(math.inf)
-        while tracker.objective.is_min_max and (value := tracker.value) is not None and not tracker.is_settled:
+        while (
+            tracker.objective.is_min_max and (value := tracker.value) is not None and not tracker.is_settled
+        ):
             yield from self._decide(self._worth_finding(value))
             if tracker.value == value:
                 return

@@ -31,7 +31,10 @@ def shops(count=1, **fields):
 @pytest.mark.parametrize(
     ("instance", "reason"),
     [
-        (shops(window=[0, 6], service=3), "customer 0: even as the only stop, its service ends at least 2 after"),
+        (
+            shops(window=[0, 6], service=3),
+            "customer 0: even as the only stop, its service ends at least 2 after",
+        ),
         (shops(day_length=9), "back at least 1 after the day ends"),
         (shops(demand=7, capacity=4), "demand is 3 more than a vehicle carries"),
         (shops(3, demand=3, capacity=4, patterns=[[2]]), "day 2: the demand that must be met then is 9"),

@@ -33,6 +33,7 @@ MODES = {
 def proved_alone(instance, objective, mode="all", backend="highs"):
     """The proof with no plan from the search, which would hide a bound that is too high."""
     tracker = Tracker(instance, make_settings(objective, backend=backend, gap=0, time_limit=120))
+    tracker.raise_bound(0, "no value is negative")
     with pytest.MonkeyPatch.context() as patch:
         for (module, name), value in MODES[mode].items():
             patch.setattr(module, name, value)
@@ -90,11 +91,18 @@ def clusters(count, **fields):
     """Far-apart groups of three that each fill a vehicle."""
     rng = random.Random(1)
     customers = [
-        {"id": n, "x": 90 * math.cos(n // 3) + rng.random(), "y": 90 * math.sin(n // 3), "patterns": [[1], [2]]}
+        {
+            "id": n,
+            "x": 90 * math.cos(n // 3) + rng.random(),
+            "y": 90 * math.sin(n // 3),
+            "patterns": [[1], [2]],
+        }
         for n in range(count)
     ]
     customers = [customer | {"demand": 1} for customer in customers]
-    return Instance(days=2, vehicles=count // 5, capacity=3, depot={"x": 0, "y": 0}, customers=customers, **fields)
+    return Instance(
+        days=2, vehicles=count // 5, capacity=3, depot={"x": 0, "y": 0}, customers=customers, **fields
+    )
 
 
 def test_proof_works_beyond_64_customers():
@@ -112,7 +120,7 @@ def test_beyond_the_route_model_there_is_still_a_plan_and_a_bound():
 
 def test_labels_that_do_not_fit_prove_nothing(monkeypatch):
     instance = read("bakery")
-    monkeypatch.setattr(pricing, "MAX_LABELS", 40)
+    monkeypatch.setattr(pricing, "MAX_LABELS", 5)
     result = solve(instance, method="routes", iterations=100)
     assert result.status == "feasible"
     assert "route model" not in result.bound_source

@@ -41,7 +41,13 @@ def grow_labels(
         _admit(network, work, at, new, width)
         label = labels[count]
         label.time, label.cost, label.load, label.floor = time, new.cost, new.load, work.rivals[at, 0].cost
-        label.low, label.high, label.parent, label.node, label.stops = new.low, new.high, parent, at, new.stops
+        label.low, label.high, label.parent, label.node, label.stops = (
+            new.low,
+            new.high,
+            parent,
+            at,
+            new.stops,
+        )
         label.marks = new.marks
         label.closed = closed_cost(network, label)
         waiting = _branch_out(network, ends, work, count, waiting, width, most)
@@ -64,10 +70,8 @@ def _branch_out(
         if time == np.inf:
             continue
         _step(network, label, following, new)
-        if not can_complete(network, ends, following, time, new, most):
-            continue
-        work.tried[label.node, following] = True
-        if not _is_beaten(network, work, following, new, width):
+        is_hopeful = can_complete(network, ends, following, time, new, most)
+        if is_hopeful and not _is_beaten(network, work, following, new, width):
             waiting = _push(work.queue, waiting, time, index, following, new.stops)
     return waiting
 

@@ -66,5 +66,4 @@ class Workspace(NamedTuple):
     queue: np.ndarray
     rivals: np.ndarray  # per node, by cost: the labels that may still dominate a later one
     rival_counts: np.ndarray
-    tried: np.ndarray  # the legs after which a path could still be completed
     halt: np.ndarray

@@ -26,10 +26,7 @@ def list_labels(
         label = labels[index]
         if index:
             label.closed = closed_cost(network, label)
-        for rank in range(network.successors.shape[1]):
-            following = network.successors[label.node, rank]
-            if not following:
-                break
+        for following in range(1, len(network.nodes)):
             time = ready_at(network, label, following)
             if time == np.inf:
                 continue
@@ -47,7 +44,9 @@ def list_labels(
 def _file(labels: np.ndarray, table: np.ndarray, count: int) -> int:
     """Keep the newest label unless one with its set and node is as good. Returns the room it takes."""
     new = labels[count]
-    mixed = (new.low ^ (new.low >> 29)) * 0x2545F4914F6CDD1D + (new.high ^ (new.high >> 31)) * 0x1B873593CC9E2D51
+    mixed = (new.low ^ (new.low >> 29)) * 0x2545F4914F6CDD1D + (
+        new.high ^ (new.high >> 31)
+    ) * 0x1B873593CC9E2D51
     at = ((mixed + new.node * 0x5851F42D4C957F2D) >> 36) & (len(table) - 1)
     while table[at]:
         old = labels[table[at]]
@@ -69,7 +68,12 @@ def _is_as_good(one: Record, other: Record) -> bool:
 
 @entry
 def price_paths(
-    paths: np.ndarray, prices: np.ndarray, sets: np.ndarray, cuts: np.ndarray, tolls: np.ndarray, out: np.ndarray
+    paths: np.ndarray,
+    prices: np.ndarray,
+    sets: np.ndarray,
+    cuts: np.ndarray,
+    tolls: np.ndarray,
+    out: np.ndarray,
 ) -> None:
     """Add to `out`, per path and class, the tolls of the cuts that it meets twice, less its prices."""
     for row in range(len(paths)):

@@ -90,7 +90,11 @@ def can_complete(network: Network, ends: Completions, at: int, time: float, new:
     node, rules = network.nodes[at], network.rules[0]
     most -= new.cost + rules.end_weight * time
     # Joining two halves can refund a toll that both paid, or charge one that neither did.
-    paid_here, entered, half_met = node.cuts & ~new.marks, new.marks & ~rules.cuts, new.marks & rules.cuts & ~node.cuts
+    paid_here, entered, half_met = (
+        node.cuts & ~new.marks,
+        new.marks & ~rules.cuts,
+        new.marks & rules.cuts & ~node.cuts,
+    )
     hopeless = most - rules.least_fee + tolls_of(network, paid_here | entered & ~rules.rewarded)
     low, high = new.low & ~node.low, new.high & ~node.high
     room = rules.capacity - new.load + node.demand + TOLERANCE

@@ -1,0 +1,126 @@
+"""What the default method proves: the paper's cases, their time-dependent variants and the pvrp_dc files."""
+
+from __future__ import annotations
+
+import argparse
+import json
+import statistics
+from collections import defaultdict
+from collections.abc import Iterator
+from functools import partial
+from pathlib import Path
+
+import harness
+
+import conpvrp
+
+PLANS = harness.HERE / "best_plans"
+SECONDS = {"paper": 60, "traffic": 10, "pvrp_dc": 10}
+TRAFFIC = [  # rule, whether the windows stay, objective
+    ("step", True, "max-duration"),
+    ("step", False, "last-visit"),
+    ("fifo", True, "max-duration"),
+    ("fifo", True, "total-duration"),
+]
+Case = tuple[str, dict[str, object]]  # the row of the summary that it belongs to, and what to solve
+
+
+def paper(arguments: argparse.Namespace) -> Iterator[Case]:
+    for row in harness.read_csv(harness.data_folder(arguments, "paper") / "best_known.csv"):
+        yield row["objective"], {"file": f"paper/{row['file']}", "objective": row["objective"]}
+
+
+def traffic(arguments: argparse.Namespace) -> Iterator[Case]:
+    for rule, windows, objective in TRAFFIC:
+        for file in sorted({case["file"] for _, case in paper(arguments)}):
+            name = f"ConTDPVRP{'-TW' * windows}, {rule}, {objective}"
+            yield name, {"file": file, "objective": objective, "rule": rule, "windows": windows}
+
+
+def pvrp_dc(arguments: argparse.Namespace) -> Iterator[Case]:
+    for path in sorted(harness.data_folder(arguments, "pvrp_dc").glob("*.dat")):
+        yield (
+            f"{int(path.name[4:6]) - 1} customers",
+            {"file": f"pvrp_dc/{path.name}", "objective": "total-travel"},
+        )
+
+
+def in_traffic(data: Path, instance: conpvrp.Instance, rule: str, windows: bool) -> conpvrp.Instance:
+    """Figliozzi's profile TD2a: five equal parts of the day."""
+    profile = next(
+        row for row in harness.read_csv(data / "td_figliozzi" / "speeds.csv") if row["profile"] == "TD2a"
+    )
+    speeds = [
+        {"from": part * instance.day_length / 5, "speed": float(profile[f"v{part + 1}"])} for part in range(5)
+    ]
+    customers = [each if windows else each.replace(window=None) for each in instance.customers]
+    return instance.replace(speeds=speeds, traffic=rule, customers=customers)
+
+
+def measure(data: Path, file: str, objective: str, seconds: float, **traffic: str | bool) -> harness.Row:
+    instance = conpvrp.read(data / file)
+    if traffic:
+        instance = in_traffic(data, instance, **traffic)
+    result = conpvrp.solve(instance, objective, time_limit=seconds, threads=2)
+    routes = [
+        {"day": it.day, "vehicle": it.vehicle, "stops": [{"id": id} for id in it.ids]} for it in result.routes
+    ]
+    return harness.summary(result) | {"routes": routes, "notes": result.notes}
+
+
+def keep_plan(run: harness.Row) -> None:
+    path = (
+        PLANS
+        / Path(run["file"]).parent.name.replace("&", "_")
+        / f"{Path(run['file']).stem}.{run['objective']}.json"
+    )
+    if not path.exists() or run["value"] < json.loads(path.read_text())["value"] - 1e-6:
+        path.parent.mkdir(parents=True, exist_ok=True)
+        plan = {
+            "format": 1,
+            "objective": run["objective"],
+            "value": round(run["value"], 6),
+            "routes": run["routes"],
+        }
+        path.write_text(json.dumps(plan, separators=(",", ":")) + "\n")
+
+
+def summary_row(name: str, runs: list[harness.Row]) -> list[object]:
+    gaps = [run["gap"] for run in runs if run["gap"] is not None] or [0]
+    counts = [sum(run["status"] == status for run in runs) for status in ("optimal", "infeasible", "unknown")]
+    median = statistics.median(run["seconds"] for run in runs)
+    return [name, len(runs), *counts, f"{statistics.mean(gaps):.2%}", f"{max(gaps):.2%}", f"{median:.2f}"]
+
+
+def main() -> None:
+    options = harness.parser(__doc__)
+    options.add_argument("sets", nargs="*", default=list(SECONDS), help=", ".join(SECONDS))
+    options.add_argument("--only", default="", help="only files whose name has this text")
+    options.add_argument("--time-limit", type=float)
+    arguments = options.parse_args()
+    store = harness.Store(arguments.runs, "proofs")
+    for name in arguments.sets:
+        groups, seconds = defaultdict(list), arguments.time_limit or SECONDS[name]
+        for group, case in {"paper": paper, "traffic": traffic, "pvrp_dc": pvrp_dc}[name](arguments):
+            if arguments.only in f"{case['file']} {case['objective']}":
+                groups[group].append(
+                    run := store.run(partial(measure, arguments.data), seconds=seconds, **case)
+                )
+                if name == "paper":
+                    keep_plan(run)
+        groups["all"] = [run for runs in groups.values() for run in runs]
+        header = [
+            name,
+            "Cases",
+            "Optimal",
+            "No plan exists",
+            "No plan found",
+            "Mean gap",
+            "Largest gap",
+            "Median seconds",
+        ]
+        harness.print_table(header, (summary_row(*item) for item in groups.items()))
+
+
+if __name__ == "__main__":
+    main()
