@@ -160,7 +160,7 @@ def _rows(name: str, heading: Line, rows: list[Line], values: dict[str, Any]) ->
         if is_full:
             entries[:: size + 1] = ["0"] * size  # files mark the diagonal with a huge number
         return [entries[first : first + size] for first in range(0, len(entries), size)]
-    by_node = {}
+    by_node: dict[int, Line] = {}
     for row in rows:
         node = row.whole(
             row.values(1 + _NODE_SECTIONS[name], f"a row of {name}_SECTION")[0], "a node", 1, size

@@ -17,18 +17,20 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 Record = Any
 """One element of a structured array. In a kernel it is a reference, with the fields as attributes."""
 
+_njit: Any = numba.njit  # its type stubs lack some of its options
+
 # Kernels allocate nothing. Without the runtime, passing arrays costs no reference counting.
 _COMMON = {"nogil": True, "_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
 
 
 def kernel(function: Function) -> Function:
     """Compile a function that only other kernels call."""
-    return cast(Function, numba.njit(function, no_cpython_wrapper=True, **_COMMON))
+    return cast(Function, _njit(function, no_cpython_wrapper=True, **_COMMON))
 
 
 def inlined(function: Function) -> Function:
     """A kernel that is hot enough to be copied into its callers."""
-    return cast(Function, numba.njit(function, no_cpython_wrapper=True, forceinline=True, **_COMMON))
+    return cast(Function, _njit(function, no_cpython_wrapper=True, forceinline=True, **_COMMON))
 
 
 def entry(function: Function) -> Function:
@@ -36,9 +38,9 @@ def entry(function: Function) -> Function:
     # numba only watches the entry's own file; a new name makes it notice changes in those it calls.
     function.__qualname__ += "_" + _source_digest(Path(function.__code__.co_filename).parent)
     try:
-        return cast(Function, numba.njit(function, cache=True, **_COMMON))
+        return cast(Function, _njit(function, cache=True, **_COMMON))
     except RuntimeError:  # there is no writable cache folder
-        return cast(Function, numba.njit(function, **_COMMON))
+        return cast(Function, _njit(function, **_COMMON))
 
 
 @cache

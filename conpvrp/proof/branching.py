@@ -26,7 +26,7 @@ def by_trial(master: Master, splits: Iterable[Split], seconds: Callable[[], floa
 
 
 def by_option(branch: Branch, master: Master, slots: Slots) -> Split | None:
-    """A customer takes one option, or none of its mirror images (orbital branching, Ostrowski et al. 2011)."""
+    """A customer takes one option, or none of its mirror images (orbital branching)."""
     options = np.flatnonzero(branch.is_open)
     owner, kinds = slots.owner[options], master.kind_of[options]
     shares = master.kind_shares[kinds] / np.bincount(kinds)[kinds]

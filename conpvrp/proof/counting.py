@@ -71,11 +71,10 @@ class Counts:
         scores[1:] *= 0.7
         while scores.max() > 0:
             group, circle, order, last = cell = np.unravel_index(scores.argmax(), scores.shape)
-            scores[np.abs(counts - counts[cell]) < 1e-6] = 0  # most likely the same routes
+            count, step = float(counts[cell]), int(steps[group, circle])
+            scores[np.abs(counts - count) < 1e-6] = 0  # most likely the same routes
             region = np.isin(np.arange(size), orders[order, : last + 1]) & circles[circle]
-            yield self._either_side(
-                RouteCount(self._groups[group], region), counts[cell], steps[group, circle]
-            )
+            yield self._either_side(RouteCount(self._groups[group], region), count, step)
 
     def _either_side(self, kind: RouteCount, count: float, step: int) -> Split:
         below = int(math.floor(count / step) * step)

@@ -53,6 +53,10 @@ class Prices:
 class Master:
     """With a `rate` it minimises cost. With none it minimises the share of the fleet that is needed."""
 
+    _lower: np.ndarray
+    _upper: np.ndarray
+    _first_route: int
+
     def __init__(self, slots: Slots, branch: Branch, rate: float, open_lp: OpenLp) -> None:
         self._slots, self._branch = slots, branch
         self.classes = slots.classes(branch.is_open, branch.classes)

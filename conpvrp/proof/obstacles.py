@@ -24,7 +24,7 @@ def _lone_customers(bounds: CheapBounds) -> Iterator[str]:
     for node, customer in enumerate(instance.customers, 1):
         name = f"customer {customer.id}" + (f" ({customer.name})" if customer.name else "")
         if (late := bounds.earliest_start[node] + customer.service - customer.closes) > _MARGIN:
-            yield f"{name}: even as the only stop, its service ends at least {late:.4g} after its window closes"
+            yield f"{name}: even as the only stop, it is served at least {late:.4g} past its window"
         elif (late := bounds.earliest_return[node] - _or_endless(instance.day_length)) > _MARGIN:
             yield f"{name}: even as the only stop, the vehicle is back at least {late:.4g} after the day ends"
         if (excess := customer.demand - _or_endless(instance.capacity)) > _MARGIN:

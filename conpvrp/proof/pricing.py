@@ -88,7 +88,7 @@ class Labeler:
         for nodes in (self._forward.nodes, self._backward.nodes):
             nodes["apart_low"], nodes["apart_high"] = set_of(apart).T
             nodes["needs_low"], nodes["needs_high"] = set_of(needs).T
-        self._forward.rules["equal_low"], self._forward.rules["equal_high"] = set_of(needs.any(axis=0))
+        self._forward.rules["equal_low"], self._forward.rules["equal_high"] = set_of(needs.max(axis=0))
         self._set_memory()
 
     def forbid_cycles(self, routes: Routes) -> None:
@@ -102,7 +102,7 @@ class Labeler:
     def allows(self, routes: Routes) -> np.ndarray:
         """Which routes are still ng-routes."""
         allowed = routes.is_elementary
-        for row in np.flatnonzero(~allowed):
+        for row in np.flatnonzero(~allowed).tolist():
             memory, allowed[row] = np.zeros_like(self._tracked), True
             for node in routes.path(row):
                 allowed[row] &= not memory[node]

@@ -20,7 +20,7 @@ _FROM_POOL = 120
 
 
 class Relaxation:
-    """`prices`, `least_costs` and `bound` belong together, and come from the last round that missed no route."""
+    """`prices`, `least_costs` and `bound` all come from the last round that missed no route."""
 
     def __init__(
         self, master: Master, branch: Branch, labeler: Labeler, seconds_left: Callable[[], float]

@@ -83,7 +83,7 @@ class Slots:
             colours = finer
 
     def mirror_images(self, option: int, is_open: np.ndarray, classes: np.ndarray) -> Iterator[int]:
-        """The options of the same customer that a swap of slots, which changes nothing else, turns it into."""
+        """The options that it turns into under a swap of slots that changes nothing else."""
         everything = {self._options[each] for each in np.flatnonzero(is_open)}
         owner, mine = self._options[option]
         for other in np.flatnonzero(is_open & (self.owner == owner)):

@@ -28,7 +28,7 @@ from conpvrp_backends import LinearProgram, Model, Outcome, Stop
 _EASY_LABELS = 20_000  # while a round takes fewer, cycles are forbidden before anything else is tried
 _HARD_LABELS = 100_000  # from here on, no more cuts while labeling
 _CUTS_PER_ROUND = 12
-_FIRST_ROOM, _ROOM_PER_SECOND = 100_000, 30_000  # labels for listing routes; a failed try is lost time
+_FIRST_ROOM, _ROOM_PER_SECOND = 100_000, 200_000  # labels for listing routes; a failed try is lost time
 _TRIES = 10  # splits of each sort that are tried on the LP
 _MOST_CUTS = 150
 _SMALL_MODEL = 600  # columns that the integer solver takes in one bite
@@ -52,7 +52,7 @@ class Tree:
         everything = np.ones(len(slots.owner), bool)
         self._open = [Branch(everything, np.zeros(len(slots), int), known, np.zeros(len(known), int))]
         self._undecided = math.inf  # the least bound of a branch that could be neither closed nor split
-        self._listable_slack = math.inf
+        self._listable_slack, self._seconds_lost = math.inf, 0.0
         self._started = time.monotonic()
         self.known = known  # the root's best routes, for another tree to start with
         self.branches_done = 0
@@ -91,11 +91,11 @@ class Tree:
         relaxation, previous = self._relaxation(branch, branch), -math.inf
         while True:
             yield from relaxation.solve(self.goal)
+            if self._is_closed(branch):
+                return []
             master, heir = relaxation.master, self._heir(branch, relaxation)
             if not branch.depth:
                 self.known = heir.columns
-            if self._is_closed(branch):
-                return []
             if master.is_artificial and branch.penalty < _MOST_PENALTY:
                 return [replace(heir, penalty=10 * branch.penalty)]
             if self.goal.rate and (split := Counts(heir, master, self._slots).of_all()):
@@ -132,15 +132,17 @@ class Tree:
 
     def _list_routes(self, relaxation: Relaxation) -> Routes | None:
         """Every route that a plan within the cutoff can use, unless they are too many."""
-        slack = relaxation.slack(self.goal.cutoff)
-        if slack > self._listable_slack:
-            self._listable_slack *= 1.01
+        slack, began = relaxation.slack(self.goal.cutoff), time.monotonic()
+        age = began - self._started
+        if slack > self._listable_slack and self._seconds_lost > 0.1 * age:
             return None
-        room = min(MAX_LABELS, int(_FIRST_ROOM + _ROOM_PER_SECOND * (time.monotonic() - self._started)))
         try:
-            pool = relaxation.list_routes(self.goal.cutoff, room)
+            pool = relaxation.list_routes(
+                self.goal.cutoff, min(MAX_LABELS, int(_FIRST_ROOM + _ROOM_PER_SECOND * age))
+            )
         except OutOfRoomError:
-            self._listable_slack = 0.7 * slack
+            self._listable_slack = min(self._listable_slack, 0.6 * slack)
+            self._seconds_lost += time.monotonic() - began
             return None
         self._listable_slack = max(self._listable_slack, 1.2 * slack)
         return pool
@@ -149,10 +151,10 @@ class Tree:
         """Drop the routes that have become too dear, and add cuts. Says whether to solve the LP again."""
         master = relaxation.master
         branch.pool = pool = relaxation.sifted(pool, self.goal.cutoff)
-        if len(pool) < min(_SMALL_MODEL, 0.5 * branch.unsolved_size):
-            if placements(self._slots, branch.is_open, pool).sum() <= _SMALL_MODEL:
-                branch.bound, branch.unsolved_size = max(branch.bound, self._solve(branch, pool)), len(pool)
-        if self._is_closed(branch) or progress < 0.05 or len(master.cuts) >= _MOST_CUTS:
+        is_small = len(pool) < min(_SMALL_MODEL, 0.5 * branch.unsolved_size)
+        if is_small and placements(self._slots, branch.is_open, pool).sum() <= _SMALL_MODEL:
+            branch.bound, branch.unsolved_size = max(branch.bound, self._solve(branch, pool)), len(pool)
+        if self._is_closed(branch) or progress < 0.02 or len(master.cuts) >= _MOST_CUTS:
             return False
         cuts = [cut.without_forgetting() for cut in violated_cuts(master, self._slots, 3 * _CUTS_PER_ROUND)]
         if cuts:
@@ -162,13 +164,13 @@ class Tree:
 
     def _split(self, branch: Branch, relaxation: Relaxation) -> Split:
         master, heir = relaxation.master, self._heir(branch, relaxation)
-        counts = Counts(heir, master, self._slots)
         splits = [
-            *islice(counts.by_region(self._labeler.travel), _TRIES // 2 if self.goal.rate else 0),
-            *islice(counts.by_length(), 3),
             *islice(branching.by_pair(heir, master, self._slots), _TRIES),
             *islice(branching.by_kind(heir, master), _TRIES // 2),
         ]
+        if self.goal.rate:  # without costs, asking for more routes only flattens the LP
+            counts = Counts(heir, master, self._slots)
+            splits[:0] = *islice(counts.by_region(self._labeler.travel), 5), *islice(counts.by_length(), 3)
         if split := branching.by_trial(master, splits, self._host.seconds_left):
             return split
         if self._forbid_cycles(master):

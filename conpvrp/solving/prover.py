@@ -22,12 +22,14 @@ from conpvrp.proof.tree import Tree
 from conpvrp.solving.compiling import off_the_clock
 from conpvrp.solving.tracker import Tracker
 from conpvrp_backends import (
+    BackendError,
     BackendUnavailableError,
     Capability,
     LinearProgram,
     Model,
     Options,
     Outcome,
+    ParameterError,
     get_backend,
 )
 
@@ -57,6 +59,7 @@ class Prover:
         if not tracker.objective.is_min_max:
             self._grid *= int(np.gcd.reduce(self._slots.weights))
         self._known = Routes.of([], [])
+        self._bisect_at = tracker.elapsed + 0.3 * tracker.remaining
         self._goal: Goal | None = None  # of the tree on a sum
         self._backend = self._lp_backend = get_backend(tracker.settings.backend)
         if not {Capability.DUALS, Capability.ADD_COLUMNS} <= self._backend.capabilities:
@@ -83,6 +86,10 @@ class Prover:
             self._backend = self._lp_backend = get_backend("highs")
             self._steps = self._prove()
             return True
+        except ParameterError:
+            raise
+        except BackendError as error:  # the plan and the bound so far still stand
+            self._tracker.note(f"Fault: the proof ended early, since {error}.")
         return False
 
     def open_lp(self, lower: np.ndarray, upper: np.ndarray) -> LinearProgram:
@@ -127,13 +134,13 @@ class Prover:
     def _decide(self, limit: float) -> Iterator[None]:
         """Find a plan with no route above `limit`, or prove that there is none."""
         tracker, tree = self._tracker, self._tree(Goal(limit))
-        value, started, narrowed = tracker.value, time.monotonic(), limit == math.inf
+        value = tracker.value
         for _ in tree.grow():
             self._known = tree.known
             if value != tracker.value:
                 return
-            if not narrowed and time.monotonic() - started > 0.15 * tracker.remaining:
-                narrowed = True
+            if value is not None and tracker.elapsed > self._bisect_at:
+                self._bisect_at = math.inf
                 yield from self._bisect(limit)
             yield
         if tree.bound == math.inf:

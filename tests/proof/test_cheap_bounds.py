@@ -33,7 +33,7 @@ def shops(count=1, **fields):
     [
         (
             shops(window=[0, 6], service=3),
-            "customer 0: even as the only stop, its service ends at least 2 after",
+            "customer 0: even as the only stop, it is served at least 2 past",
         ),
         (shops(day_length=9), "back at least 1 after the day ends"),
         (shops(demand=7, capacity=4), "demand is 3 more than a vehicle carries"),

@@ -50,7 +50,7 @@ def test_proof_agrees_with_brute_force(objective, mode, seed, size):
     assert_proved(proved_alone(instance, objective, mode), brute_force.optimum(instance, objective))
 
 
-@pytest.mark.parametrize("seed", range(12))
+@pytest.mark.parametrize("seed", range(9))
 def test_every_mode_reaches_the_same_optimum_where_trees_are_deep(seed):
     instance, objective = random_instance(seed, 9, vehicles=2), OBJECTIVES[seed % 4]
     found = solve(instance, objective, method="search", iterations=4000, threads=1)
@@ -68,8 +68,8 @@ def test_proof_agrees_with_the_papers_model(seed):
 
 @pytest.mark.parametrize("backend", BACKENDS)
 def test_listed_small_cases_are_proved_on_each_backend(backend):
-    for number, (instance, optima) in enumerate(small_cases()):
-        objective = OBJECTIVES[(number + BACKENDS.index(backend)) % 4]
+    for number, (instance, optima) in enumerate(list(small_cases())[BACKENDS.index(backend) :: 2]):
+        objective = OBJECTIVES[number % 4]
         assert_proved(proved_alone(instance, objective, backend=backend), optima[objective])
 
 

@@ -22,7 +22,7 @@ def begin(network: Network, label: Record) -> None:
 def tolls_of(network: Network, marks: int) -> float:
     total = 0.0
     while marks:
-        total += network.tolls[trailing_zeros(marks)]
+        total += network.tolls[trailing_zeros(marks)]  # type: ignore[call-arg]
         marks &= marks - 1
     return total
 
