@@ -59,7 +59,7 @@ class Labeler:
         size = len(self.travel)
         self._work = Workspace(
             np.zeros(MAX_LABELS, layout.LABEL),
-            np.zeros(MAX_LABELS, layout.WAITING),
+            np.zeros(MAX_LABELS + size, layout.WAITING),
             np.zeros((size, EXACT), layout.RIVAL),
             np.zeros(size, np.int64),
             halt,

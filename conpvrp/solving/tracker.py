@@ -53,7 +53,9 @@ class Tracker:
     def bound(self) -> float | None:
         with self._lock:
             best = max(self._bounds.values(), default=None)
-        return best if best is None or self.value is None else min(best, self.value)
+        if best is None or self.value is None:
+            return best
+        return self.value if best >= self.value * (1 - 1e-11) else best  # the same sum, in another order
 
     @property
     def is_settled(self) -> bool:
