@@ -13,6 +13,7 @@ from pathlib import Path
 import harness
 
 import conpvrp
+from conpvrp.study.design import Options, changed_instance
 
 PLANS = harness.HERE / "best_plans"
 SECONDS = {"paper": 60, "traffic": 10, "pvrp_dc": 10}
@@ -45,22 +46,11 @@ def pvrp_dc(arguments: argparse.Namespace) -> Iterator[Case]:
         )
 
 
-def in_traffic(data: Path, instance: conpvrp.Instance, rule: str, windows: bool) -> conpvrp.Instance:
-    """Figliozzi's profile TD2a: five equal parts of the day."""
-    profile = next(
-        row for row in harness.read_csv(data / "td_figliozzi" / "speeds.csv") if row["profile"] == "TD2a"
-    )
-    speeds = [
-        {"from": part * instance.day_length / 5, "speed": float(profile[f"v{part + 1}"])} for part in range(5)
-    ]
-    customers = [each if windows else each.replace(window=None) for each in instance.customers]
-    return instance.replace(speeds=speeds, traffic=rule, customers=customers)
-
-
 def measure(data: Path, file: str, objective: str, seconds: float, **traffic: str | bool) -> harness.Row:
-    instance = conpvrp.read(data / file)
-    if traffic:
-        instance = in_traffic(data, instance, **traffic)
+    changes = (
+        Options(speeds="TD2a", traffic=traffic["rule"], windows=traffic["windows"]) if traffic else Options()
+    )
+    instance = changed_instance(data / file, changes)
     result = conpvrp.solve(instance, objective, time_limit=seconds, threads=2)
     routes = [
         {"day": it.day, "vehicle": it.vehicle, "stops": [{"id": id} for id in it.ids]} for it in result.routes

@@ -10,7 +10,7 @@ from typing import Annotated, NoReturn
 import typer
 
 from conpvrp import __version__
-from conpvrp.cli import check, info, solve
+from conpvrp.cli import check, generate, info, solve, studies
 from conpvrp.cli.options import BAD_INPUT, FAULT
 from conpvrp.problem.errors import InputError, SolverError
 
@@ -24,6 +24,10 @@ app = typer.Typer(
 app.command("solve")(solve.solve)
 app.command("check")(check.check)
 app.command("export")(solve.export)
+app.command("compare")(studies.compare)
+app.command("reproduce")(studies.reproduce)
+app.command("analyze")(studies.analyze)
+app.command("generate")(generate.generate)
 app.command("backends")(info.backends)
 app.command("examples")(info.examples)
 

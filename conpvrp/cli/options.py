@@ -40,12 +40,12 @@ Params = Annotated[
 ]
 
 
-def native_params(pairs: Iterable[str] | None) -> dict[str, str]:
+def native_params(pairs: Iterable[str] | None, flag: str = "--param") -> dict[str, str]:
     params = {}
     for pair in pairs or ():
         name, equals, value = pair.partition("=")
         if not (name.strip() and equals):
-            raise InputError(f"--param: should be NAME=VALUE, not '{pair}'")
+            raise InputError(f"{flag}: should be NAME=VALUE, not '{pair}'")
         params[name.strip()] = value.strip()
     return params
 

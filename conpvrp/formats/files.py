@@ -33,15 +33,17 @@ def read_bytes(path: Path) -> bytes:
     return data
 
 
-def decode(data: bytes) -> str:
+def decode(data: bytes, encoding: str | None = None) -> str:
     """The text in `data`, with `\\n` line ends."""
-    encoding = _unicode_encoding(data)
+    encoding = _unicode_encoding(data) or encoding
     try:
         text = data.decode(encoding or "utf-8")
     except UnicodeDecodeError as error:
         if encoding:
             raise InputError(f"byte {error.start}: the {encoding} text is damaged or cut off") from None
         text = _decode_legacy(data)
+    except LookupError:
+        raise InputError(f"encoding: '{encoding}' is unknown; try a name such as cp1250") from None
     if "\0" in text:
         raise InputError("is not a text file")
     if not text.strip():

@@ -14,20 +14,22 @@ from conpvrp.problem.instance import Instance
 from conpvrp.problem.plan import Route
 
 Source = str | os.PathLike[str]
+_SHIPPED = Path(str(resources.files("conpvrp.instances")))
 
 
 def examples() -> dict[str, Path]:
     """The instances that ship with the package, by name."""
-    folder = Path(str(resources.files("conpvrp.instances")))
-    return {path.stem: path for path in sorted(folder.glob("*.json"))}
+    return {
+        path.stem: path for path in sorted(_SHIPPED.rglob("*.json"), key=lambda path: (len(path.parts), path))
+    }
 
 
 def locate(source: Source) -> Path:
-    """The file at `source`, or else the example of that name."""
+    """The file at `source`, or else the example, or the folder of examples, of that name."""
     path = Path(source)
     if os.path.exists(path) or path.suffix or len(path.parts) != 1:
         return path
-    shipped = examples()
+    shipped = examples() | {"generated": _SHIPPED / "generated"}
     if path.name not in shipped:
         raise InputError(
             f"there is no such file or example; {suggestion(path.name, shipped)}", file=str(path)

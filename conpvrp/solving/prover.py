@@ -20,6 +20,7 @@ from conpvrp.proof.routes import Routes
 from conpvrp.proof.slots import Slots, useful_vehicles
 from conpvrp.proof.tree import Tree
 from conpvrp.solving.compiling import off_the_clock
+from conpvrp.solving.settings import DEFAULT_GAP
 from conpvrp.solving.tracker import Tracker
 from conpvrp_backends import (
     BackendError,
@@ -187,7 +188,10 @@ class Prover:
 
     def _worth_finding(self, value: float) -> float:
         """The highest value of a plan that would matter, with room for rounding on either side."""
-        wanted = self._tracker.settings.gap * value
+        gap = self._tracker.settings.gap
+        wanted = value * (
+            gap if gap > DEFAULT_GAP else min(gap, 1e-6)
+        )  # the last digits cost next to nothing
         if self._grid > 1e-6 * value:
             return value - self._grid * (0.98 + math.floor(0.99 * wanted / self._grid))
         return value - max(0.99 * wanted, 5e-7 * min(1.0, value), 1e-13 * value)

@@ -15,6 +15,7 @@ from conpvrp_backends import backend_names
 
 METHODS = ("auto", "search", "routes", "paper")
 PAPER_PARAMS = {"Threads": 0, "MIPFocus": 3, "TimeLimit": 3600, "MIPGap": 1e-4}  # the paper's Table 8
+DEFAULT_GAP = 1e-4
 MAX_THREADS = 256
 MAX_SEED = 2**31 - 2
 MAX_SECONDS = 1e7
@@ -70,7 +71,7 @@ def make_settings(
         time_limit=number_within("time limit", 60 if time_limit is None else time_limit, 0, MAX_SECONDS),
         threads=whole_within("threads", threads or available_cores(), 1, MAX_THREADS),
         seed=whole_within("seed", seed, 0, MAX_SEED),
-        gap=number_within("gap", 1e-4 if gap is None else gap, 0, 1),
+        gap=number_within("gap", DEFAULT_GAP if gap is None else gap, 0, 1),
         extras=known_extras(extra),
         params=native,
         iterations=None if iterations is None else whole_within("iterations", iterations, 0, 10**12),
@@ -83,7 +84,7 @@ def available_cores() -> int:
     return min(cores or 1, MAX_THREADS)
 
 
-def known_extras(extra: Iterable[int]) -> frozenset[int]:
+def known_extras(extra: Iterable[int | str]) -> frozenset[int]:
     return frozenset(int(choose("extra constraint", str(each), map(str, EXTRAS))) for each in extra)
 
 

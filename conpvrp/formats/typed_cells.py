@@ -1,0 +1,53 @@
+"""Numbers and ids, as people type them. A ValueError's text says what is wrong with the cell."""
+
+from __future__ import annotations
+
+import datetime
+import math
+import re
+from collections.abc import Iterable
+
+_SPACES = re.compile("[\\s'\u2019]")
+_GROUPED = re.compile(r"[-+]?[1-9]\d{0,2}([.,])\d{3}")  # 1,234 or 1.234: a thousand, or a little over one
+_PLAIN = re.compile(r"[-+]?(\d+\.?\d*|\.\d+)(e[-+]?\d+)?", re.IGNORECASE)
+
+
+def cell_text(cell: object) -> str:
+    """A workbook holds the id 7 as 7.0."""
+    return str(int(cell)) if isinstance(cell, float) and cell.is_integer() else str(cell).strip()
+
+
+class NumberReader:
+    """The decimal mark is the one that the unambiguous cells of the file use."""
+
+    def __init__(self, cells: Iterable[object], has_thousands: bool = True) -> None:
+        texts = [_tidy(cell) for cell in cells if isinstance(cell, str)]
+        marks = [_decimal_mark(text) for text in texts if re.fullmatch(r"[-+]?[\d.,]+", text)]
+        self._mark = max(".,", key=marks.count) if any(marks) else None
+        self._has_thousands = has_thousands
+
+    def number(self, cell: object) -> float:
+        if isinstance(cell, int | float) and not isinstance(cell, bool):
+            return float(cell)
+        text = "" if isinstance(cell, datetime.date | datetime.time) else _tidy(str(cell))
+        mark = _decimal_mark(text)
+        if grouped := _GROUPED.fullmatch(text):
+            if self._has_thousands and self._mark is None and grouped[1] == ",":
+                raise ValueError(f"'{cell}' can be read in two ways; write it without a thousands separator")
+            mark = (self._mark or ".") if self._has_thousands else grouped[1]
+        whole, point, fraction = text.rpartition(mark) if mark and mark in text else (text, "", "")
+        if re.fullmatch(r"[-+]?\d{1,3}([.,]\d{3})+", whole):
+            whole = re.sub("[.,]", "", whole)
+        plain = whole + ("." + fraction if point else "")
+        if not _PLAIN.fullmatch(plain) or not math.isfinite(float(plain)):
+            raise ValueError(f"should be a number, not '{cell}'")
+        return float(plain)
+
+
+def _tidy(text: str) -> str:
+    return _SPACES.sub("", text).replace("\u2212", "-").removesuffix("°")
+
+
+def _decimal_mark(text: str) -> str | None:
+    last = max(".,", key=text.rfind)
+    return last if text.count(last) == 1 and not _GROUPED.fullmatch(text) else None

@@ -1,0 +1,42 @@
+"""The look of every matplotlib figure, and its bytes."""
+
+from __future__ import annotations
+
+import io
+import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import Any
+
+import matplotlib
+from matplotlib.figure import Figure
+
+COLOURS = ["#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#000000", "#8c564b"]
+_STYLE: Any = {
+    "text.parse_math": False,  # a name with dollar signs is no formula
+    "axes.spines.top": False,
+    "axes.spines.right": False,
+    "font.size": 9,
+    "legend.frameon": False,
+    "figure.constrained_layout.use": True,
+    "svg.hashsalt": "conpvrp",
+}
+
+
+@contextmanager
+def house_style() -> Iterator[None]:
+    with matplotlib.rc_context(_STYLE), warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Glyph .* missing")
+        yield
+
+
+def figure_bytes(figure: Figure, file_format: str = "png") -> bytes:
+    data = io.BytesIO()
+    figure.savefig(
+        data, format=file_format, dpi=150, metadata={"Date": None} if file_format == "svg" else None
+    )
+    return data.getvalue()
+
+
+def short(text: str, width: int = 40) -> str:
+    return text if len(text) <= width else f"{text[: width // 2 - 1]}…{text[-width // 2 :]}"

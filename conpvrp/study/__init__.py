@@ -1,0 +1,1 @@
+"""Experiments: designs, their runner, their reports and statistics, and generated instances."""
