@@ -39,18 +39,24 @@ def traffic(arguments: argparse.Namespace) -> Iterator[Case]:
 
 
 def pvrp_dc(arguments: argparse.Namespace) -> Iterator[Case]:
+    """Their paper does not use the files' capacity, under which half of them have no plan."""
     for path in sorted(harness.data_folder(arguments, "pvrp_dc").glob("*.dat")):
-        yield (
-            f"{int(path.name[4:6]) - 1} customers",
-            {"file": f"pvrp_dc/{path.name}", "objective": "total-travel"},
-        )
+        case = {"file": f"pvrp_dc/{path.name}", "objective": "total-travel", "capacity": False}
+        yield f"{int(path.name[4:6]) - 1} customers", case
 
 
-def measure(data: Path, file: str, objective: str, seconds: float, **traffic: str | bool) -> harness.Row:
-    changes = (
-        Options(speeds="TD2a", traffic=traffic["rule"], windows=traffic["windows"]) if traffic else Options()
-    )
+def measure(
+    data: Path,
+    file: str,
+    objective: str,
+    seconds: float,
+    rule: str = "",
+    windows: bool = True,
+    capacity: bool = True,
+) -> harness.Row:
+    changes = Options(speeds="TD2a", traffic=rule, windows=windows) if rule else Options()
     instance = changed_instance(data / file, changes)
+    instance = instance if capacity else instance.replace(capacity=None)
     result = conpvrp.solve(instance, objective, time_limit=seconds, threads=2)
     routes = [
         {"day": it.day, "vehicle": it.vehicle, "stops": [{"id": id} for id in it.ids]} for it in result.routes

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from conpvrp.formats.reading import read, read_plan
+    from conpvrp.formats.sheets.importing import read_sheet
     from conpvrp.problem.checker import Verdict, Violation, check
     from conpvrp.problem.errors import InputError, SolverError
     from conpvrp.problem.instance import Instance
@@ -31,6 +32,7 @@ __all__ = [
     "check",
     "read",
     "read_plan",
+    "read_sheet",
     "solve",
     "write",
 ]
@@ -38,6 +40,7 @@ __all__ = [
 # Imported on first use, so that `conpvrp --help` need not wait for numpy.
 _HOMES = {
     "formats.reading": ("read", "read_plan"),
+    "formats.sheets.importing": ("read_sheet",),
     "problem.checker": ("Verdict", "Violation", "check"),
     "problem.errors": ("InputError", "SolverError"),
     "problem.instance": ("Instance",),

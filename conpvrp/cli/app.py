@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import io
+import logging
 import os
 import sys
 from typing import Annotated, NoReturn
@@ -10,7 +11,7 @@ from typing import Annotated, NoReturn
 import typer
 
 from conpvrp import __version__
-from conpvrp.cli import check, generate, info, solve, studies
+from conpvrp.cli import check, generate, importing, info, solve, studies
 from conpvrp.cli.options import BAD_INPUT, FAULT
 from conpvrp.problem.errors import InputError, SolverError
 
@@ -23,6 +24,8 @@ app = typer.Typer(
 )
 app.command("solve")(solve.solve)
 app.command("check")(check.check)
+app.command("import")(importing.import_sheet)
+app.command("render")(check.render)
 app.command("export")(solve.export)
 app.command("compare")(studies.compare)
 app.command("reproduce")(studies.reproduce)
@@ -50,6 +53,9 @@ def _options(
 def main() -> None:
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")
+    logger, handler = logging.getLogger("conpvrp"), _Remarks()
+    logger.setLevel(logging.INFO)
+    logger.addHandler(handler)
     try:
         app(prog_name="conpvrp")
     except InputError as error:
@@ -62,6 +68,15 @@ def main() -> None:
         if os.environ.get("CONPVRP_DEBUG"):
             raise
         _fail(f"internal fault ({type(error).__name__}: {error}); CONPVRP_DEBUG=1 shows where", FAULT)
+    finally:
+        logger.removeHandler(handler)
+
+
+class _Remarks(logging.Handler):
+    def emit(self, record: logging.LogRecord) -> None:
+        from conpvrp.report.text import printable
+
+        print(printable(record.getMessage()), file=sys.stderr)
 
 
 def _fail(message: str, status: int) -> NoReturn:

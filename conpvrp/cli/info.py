@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import json
+import logging
 from dataclasses import asdict
 
 from conpvrp.cli import options
@@ -24,8 +25,9 @@ def backends(as_json: options.AsJson = False) -> None:
 
 def examples() -> None:
     """List the instances that ship with conpvrp. Any command takes them by name."""
-    from conpvrp.formats import reading
+    from conpvrp.formats import locating, reading
     from conpvrp.report.text import instance_line
 
-    for path in reading.examples().values():
+    logging.getLogger("conpvrp").setLevel(logging.ERROR)  # what is assumed for a sheet is of no interest here
+    for path in locating.examples().values():
         print(instance_line(reading.read(path)))

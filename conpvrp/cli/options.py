@@ -14,9 +14,10 @@ from conpvrp.problem.errors import InputError
 NO_PLAN, BAD_INPUT, FAULT = 1, 2, 3
 
 OBJECTIVES = "max-duration (f1), last-visit (f2), total-travel (f3) or total-duration."
+OUTPUTS = "A .html, .xlsx, .csv, .json, .geojson, .png, .svg or .txt file. May be repeated."
 
 InstanceFile = Annotated[
-    str, typer.Argument(metavar="INSTANCE", help="An instance file, or an example's name.")
+    str, typer.Argument(metavar="INSTANCE", help="An instance file, a customer list or an example's name.")
 ]
 ObjectiveName = Annotated[str, typer.Option(metavar="NAME", help=OBJECTIVES)]
 Extras = Annotated[
@@ -24,6 +25,12 @@ Extras = Annotated[
     typer.Option(metavar="28|29|30|31", help="An optional constraint of the paper. May be repeated."),
 ]
 Vehicles = Annotated[int | None, typer.Option(metavar="N", help="The fleet, in place of the file's.")]
+Fleet = Annotated[
+    str | None,
+    typer.Option(
+        metavar="N|auto", help="The fleet; auto is as few as will do.  [default: the file's, or auto]"
+    ),
+]
 Rounding = Annotated[
     str | None,
     typer.Option(

@@ -8,10 +8,13 @@ from typing import Annotated
 import typer
 
 import conpvrp
-from conpvrp.cli import options
+from conpvrp.cli import loading, options
 from conpvrp.problem.errors import UnsuitableInstanceError, blaming
 
+_MOST_ROUTES_SHOWN = 30  # when files hold them anyway
 
+
+@loading.with_sheet_options
 def solve(
     source: options.InstanceFile,
     objective: options.ObjectiveName = "total-travel",
@@ -34,7 +37,7 @@ def solve(
     extra: options.Extras = None,
     preset: options.Preset = None,
     param: options.Params = None,
-    vehicles: options.Vehicles = None,
+    vehicles: options.Fleet = None,
     rounding: options.Rounding = None,
     iterations: Annotated[
         int | None, typer.Option(metavar="N", help="Search iterations per thread, for a repeatable plan.")
@@ -43,24 +46,36 @@ def solve(
         bool, typer.Option("--warm-start", help="Give the paper's model a plan from the search as its start.")
     ] = False,
     start: Annotated[Path | None, typer.Option(metavar="PLAN", help="A plan to start from.")] = None,
-    out: Annotated[
-        list[Path] | None,
-        typer.Option(metavar="FILE", help="Write the plan: .json or .txt. May be repeated."),
+    previous: Annotated[
+        Path | None,
+        typer.Option(metavar="PLAN", help="Keep customers on their vehicle and days in this plan."),
     ] = None,
+    max_changes: Annotated[
+        int | None, typer.Option(metavar="N", help="How many of them may move.  [default: only if they must]")
+    ] = None,
+    out: Annotated[list[Path] | None, typer.Option(metavar="FILE", help=options.OUTPUTS)] = None,
     log: Annotated[bool, typer.Option("--log", help="Show the solver's log on standard error.")] = False,
     as_json: options.AsJson = False,
+    *,
+    sheet_options: loading.SheetOptions,
 ) -> None:
     """Find a plan, and prove how good it is."""
     from conpvrp.cli.live import live_line, to_stderr
     from conpvrp.formats.json_files import json_text
-    from conpvrp.report.outputs import require_result_path
+    from conpvrp.formats.reading import read_plan_and_objective
+    from conpvrp.report.outputs import can_hold, require_result_path
     from conpvrp.report.text import result_text
 
     outputs = out or []
-    options.refuse_overwriting(outputs, [source])
+    options.refuse_overwriting(outputs, [source, previous, sheet_options.get("matrix")])
     for path in outputs:
         require_result_path(path)
-    instance = conpvrp.read(source, vehicles=vehicles, rounding=rounding)
+    instance, is_list = loading.load(source, size := loading.fleet_size(vehicles), rounding, sheet_options)
+    for path in outputs:
+        require_result_path(path, instance)
+    earlier = read_plan_and_objective(previous, instance, is_earlier_month=True)[0] if previous else None
+    if earlier and is_list and vehicles is None:
+        instance = instance.with_fleet_of(earlier)
     with blaming(source, UnsuitableInstanceError), live_line() as progress:
         result = conpvrp.solve(
             instance,
@@ -74,17 +89,32 @@ def solve(
             extra=extra or (),
             preset=preset,
             params=options.native_params(param),
-            start=conpvrp.read_plan(start) if start else None,
+            start=conpvrp.read_plan(start, instance) if start else None,
+            smallest_fleet=size is None and (vehicles is not None or (is_list and earlier is None)),
+            previous=earlier,
+            max_changes=max_changes,
             iterations=iterations,
             warm_start=warm_start,
             progress=progress,
             log=to_stderr if log else None,
         )
+    if result.routes:
+        instance = instance.model_copy(update={"vehicles": result.vehicles})
+    is_filed = False
     try:
         for path in outputs:
-            conpvrp.write(path, instance, result)
+            if can_hold(path, result):
+                conpvrp.write(path, instance, result)
+            else:
+                typer.echo(f"{path} is not written, since there is no plan.", err=True)
+        is_filed = bool(outputs)
     finally:  # a full disk must not lose the plan
-        print(json_text(result.to_dict()).rstrip() if as_json else result_text(instance, result))
+        with_routes = not is_filed or len(result.routes) <= _MOST_ROUTES_SHOWN
+        print(
+            json_text(result.to_dict()).rstrip()
+            if as_json
+            else result_text(instance, result, with_routes=with_routes)
+        )
     if not result.routes:
         raise typer.Exit(options.NO_PLAN)
 

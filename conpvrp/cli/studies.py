@@ -78,7 +78,7 @@ def reproduce(
     depot: Annotated[list[str] | None, several("C|NC", "Only this depot.")] = None,
     frequency: Annotated[list[str] | None, several("W|M|S", "Only this frequency.")] = None,
     quick: Annotated[
-        bool, typer.Option("--quick", help="Two small tables, on the paper's model and on ours, 4 s a run.")
+        bool, typer.Option("--quick", help="Two small tables, on the paper's model and on ours, 3 s a run.")
     ] = False,
     method: shared.Methods = None,
     backend: shared.Backends = None,

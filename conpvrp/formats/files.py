@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import codecs
 import os
+import re
 import shutil
 import uuid
 from pathlib import Path
@@ -11,6 +12,7 @@ from pathlib import Path
 from conpvrp.problem.errors import InputError
 from conpvrp.problem.limits import MAX_FILE_BYTES
 
+_CODE_PAGES = ["cp1251", "cp1253", "cp1255", "cp1256", "cp874", "cp932", "gb18030", "cp949", "cp950"]
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
@@ -41,7 +43,7 @@ def decode(data: bytes, encoding: str | None = None) -> str:
     except UnicodeDecodeError as error:
         if encoding:
             raise InputError(f"byte {error.start}: the {encoding} text is damaged or cut off") from None
-        text = _decode_legacy(data)
+        text = data.decode(legacy_encoding(data) or "latin-1", errors="replace")
     except LookupError:
         raise InputError(f"encoding: '{encoding}' is unknown; try a name such as cp1250") from None
     if "\0" in text:
@@ -49,6 +51,19 @@ def decode(data: bytes, encoding: str | None = None) -> str:
     if not text.strip():
         raise InputError("is empty")
     return text.replace("\r\n", "\n").replace("\r", "\n").lstrip("\ufeff").rstrip("\x1a")
+
+
+def legacy_encoding(data: bytes) -> str | None:
+    """The likely code page, if it is not Unicode: the Western one, unless whole words are foreign to that."""
+    if _unicode_encoding(data) or _is_valid(data, "utf-8"):
+        return None
+    words = re.findall(rb"[\x80-\xff][\x41-\xff]*", data[:200_000])
+    if sum(bool(re.match(rb"[\x80-\xff]{3}", word)) for word in words) > len(words) / 2:
+        from charset_normalizer import from_bytes
+
+        if guess := from_bytes(b" ".join(words), cp_isolation=_CODE_PAGES).best():
+            return guess.encoding
+    return "cp1252" if _is_valid(data, "cp1252") else "latin-1"
 
 
 def read_text(path: Path) -> str:
@@ -100,8 +115,9 @@ def _unicode_encoding(data: bytes) -> str | None:
     return None
 
 
-def _decode_legacy(data: bytes) -> str:
+def _is_valid(data: bytes, encoding: str) -> bool:
     try:
-        return data.decode("cp1252")
+        data.decode(encoding)
     except UnicodeDecodeError:
-        return data.decode("latin-1")
+        return False
+    return True

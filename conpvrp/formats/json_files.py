@@ -8,6 +8,7 @@ from typing import Any
 
 from pydantic import ConfigDict, field_validator
 
+from conpvrp.problem.calendar import Calendar
 from conpvrp.problem.errors import InputError
 from conpvrp.problem.instance import Instance
 from conpvrp.problem.objective import Objective
@@ -56,6 +57,7 @@ class _Route(_PlanPart):
 
 class _Plan(_PlanPart):
     objective: str | None = None
+    calendar: Calendar | None = None
     routes: tuple[_Route, ...]
 
     @field_validator("objective")
@@ -64,14 +66,14 @@ class _Plan(_PlanPart):
         return Objective.named(name)
 
 
-def parse_plan(text: str) -> tuple[list[Route], str | None]:
-    """The routes, and the objective if the file names one."""
+def parse_plan(text: str) -> tuple[list[Route], str | None, Calendar | None]:
+    """The routes, and the objective and the calendar if the file has them."""
     fields = _document(text, PLAN_FORMAT)
     if "customers" in fields and "routes" not in fields:
         raise InputError("this is an instance, not a plan")
     plan = _Plan.from_dict(fields)
     routes = [Route(route.day, route.vehicle, [stop.id for stop in route.stops]) for route in plan.routes]
-    return routes, plan.objective
+    return routes, plan.objective, plan.calendar
 
 
 def json_text(document: Mapping[str, Any]) -> str:

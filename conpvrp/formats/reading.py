@@ -2,49 +2,42 @@
 
 from __future__ import annotations
 
-import os
-from importlib import resources
 from pathlib import Path
 
 from conpvrp.formats import cordeau, dat, json_files, solomon, tsplib
-from conpvrp.formats.files import read_text
+from conpvrp.formats.files import decode, read_bytes
+from conpvrp.formats.grids import is_workbook
+from conpvrp.formats.locating import Source, locate
 from conpvrp.formats.rounding import ROUNDINGS
-from conpvrp.problem.errors import InputError, blaming, choose, suggestion
+from conpvrp.formats.sheets.importing import looks_like_sheet, read_sheet
+from conpvrp.formats.sheets.route_sheet import on_same_weekdays, read_route_sheet
+from conpvrp.problem.errors import InputError, blaming, choose
 from conpvrp.problem.instance import Instance
 from conpvrp.problem.plan import Route
 
-Source = str | os.PathLike[str]
-_SHIPPED = Path(str(resources.files("conpvrp.instances")))
-
-
-def examples() -> dict[str, Path]:
-    """The instances that ship with the package, by name."""
-    return {
-        path.stem: path for path in sorted(_SHIPPED.rglob("*.json"), key=lambda path: (len(path.parts), path))
-    }
-
-
-def locate(source: Source) -> Path:
-    """The file at `source`, or else the example, or the folder of examples, of that name."""
-    path = Path(source)
-    if os.path.exists(path) or path.suffix or len(path.parts) != 1:
-        return path
-    shipped = examples() | {"generated": _SHIPPED / "generated"}
-    if path.name not in shipped:
-        raise InputError(
-            f"there is no such file or example; {suggestion(path.name, shipped)}", file=str(path)
-        )
-    return shipped[path.name]
+_TESTS = {
+    "json": json_files.looks_like_json,
+    "dat": dat.looks_like_dat,
+    "tsplib": tsplib.looks_like_tsplib,
+    "solomon": solomon.looks_like_solomon,
+    "cordeau": cordeau.looks_like_cordeau,
+}
 
 
 def read(source: Source, *, vehicles: int | None = None, rounding: str | None = None) -> Instance:
     """Read an instance from a file, or one of the examples by name.
 
     `vehicles` replaces the file's fleet. `rounding` replaces the usual one of a benchmark format.
+    A customer list is read as by `read_sheet` with its defaults.
     """
     path, rounding = locate(source), rounding and choose("rounding", rounding, ROUNDINGS)
     with blaming(source):
-        instance = _parse(read_text(path), vehicles, rounding)
+        kind, text = _identify(read_bytes(path))
+        if rounding and kind in ("json", "dat", "sheet"):
+            raise InputError("rounding: applies only to Cordeau, Solomon, CVRPLIB and TSPLIB files")
+        if kind == "sheet":
+            return read_sheet(source, vehicles=vehicles)
+        instance = _parse(kind, text, vehicles, rounding)
         if instance.name and vehicles is None:
             return instance
         return instance.replace(
@@ -52,26 +45,47 @@ def read(source: Source, *, vehicles: int | None = None, rounding: str | None = 
         )
 
 
-def read_plan(source: Source) -> list[Route]:
-    """Read the routes of a stored plan."""
-    return read_plan_and_objective(source)[0]
-
-
-def read_plan_and_objective(source: Source) -> tuple[list[Route], str | None]:
+def is_sheet(source: Source) -> bool:
+    """Whether the file is a customer list."""
+    path = locate(source)
     with blaming(source):
-        return json_files.parse_plan(read_text(Path(source)))
+        return path.is_file() and _identify(read_bytes(path))[0] == "sheet"  # a pipe can be read only once
 
 
-def _parse(text: str, vehicles: int | None, rounding: str | None) -> Instance:
-    is_json = json_files.looks_like_json(text)
-    if is_json or dat.looks_like_dat(text):
-        if rounding:
-            raise InputError("rounding: applies only to Cordeau, Solomon, CVRPLIB and TSPLIB files")
-        return json_files.parse_instance(text) if is_json else dat.parse_instance(text)
-    if tsplib.looks_like_tsplib(text):
+def read_plan(source: Source, instance: Instance | None = None) -> list[Route]:
+    """Read the routes of a stored plan or a route sheet. With `instance`, a sheet's dates count too."""
+    return read_plan_and_objective(source, instance)[0]
+
+
+def read_plan_and_objective(
+    source: Source, instance: Instance | None = None, is_earlier_month: bool = False
+) -> tuple[list[Route], str | None]:
+    with blaming(source):
+        data = read_bytes(Path(source))
+        if is_workbook(data) or not json_files.looks_like_json(text := decode(data)):
+            return read_route_sheet(data, instance, is_earlier_month), None
+        routes, objective, calendar = json_files.parse_plan(text)
+        return on_same_weekdays(routes, calendar, instance.calendar if instance else None), objective
+
+
+def _identify(data: bytes) -> tuple[str, str]:
+    if is_workbook(data):
+        return "sheet", ""
+    text = decode(data)
+    for kind, looks_like in _TESTS.items():
+        if looks_like(text):
+            return kind, text
+    if looks_like_sheet(text):
+        return "sheet", text
+    raise InputError(
+        "line 1: this is none of JSON, the authors' .dat, Cordeau, Solomon, CVRPLIB, TSPLIB"
+        " or a customer list with columns such as id, latitude, longitude and frequency"
+    )
+
+
+def _parse(kind: str, text: str, vehicles: int | None, rounding: str | None) -> Instance:
+    if kind in ("json", "dat"):
+        return (json_files if kind == "json" else dat).parse_instance(text)
+    if kind == "tsplib":
         return tsplib.parse_instance(text, vehicles, rounding)
-    if solomon.looks_like_solomon(text):
-        return solomon.parse_instance(text, rounding)
-    if cordeau.looks_like_cordeau(text):
-        return cordeau.parse_instance(text, rounding)
-    raise InputError("line 1: this is none of JSON, the authors' .dat, Cordeau, Solomon, CVRPLIB or TSPLIB")
+    return (solomon if kind == "solomon" else cordeau).parse_instance(text, rounding)

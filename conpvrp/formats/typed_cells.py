@@ -5,7 +5,7 @@ from __future__ import annotations
 import datetime
 import math
 import re
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable, Sequence
 
 _SPACES = re.compile("[\\s'\u2019]")
 _GROUPED = re.compile(r"[-+]?[1-9]\d{0,2}([.,])\d{3}")  # 1,234 or 1.234: a thousand, or a little over one
@@ -17,13 +17,26 @@ def cell_text(cell: object) -> str:
     return str(int(cell)) if isinstance(cell, float) and cell.is_integer() else str(cell).strip()
 
 
+def id_matcher(ids: Sequence[str]) -> Callable[[object], int | None]:
+    """A spreadsheet may have changed 007 to 7, or the letter case. That is undone where only one id fits."""
+
+    def loose(text: str) -> str:
+        return text.lstrip("0") or "0" if text.isdigit() else text.casefold()
+
+    exact = {label: index for index, label in enumerate(ids)}
+    near: dict[str, int | None] = {}
+    for index, label in enumerate(ids):
+        near[loose(label)] = None if loose(label) in near else index
+    return lambda cell: exact.get(cell_text(cell), near.get(loose(cell_text(cell))))
+
+
 class NumberReader:
     """The decimal mark is the one that the unambiguous cells of the file use."""
 
     def __init__(self, cells: Iterable[object], has_thousands: bool = True) -> None:
         texts = [_tidy(cell) for cell in cells if isinstance(cell, str)]
         marks = [_decimal_mark(text) for text in texts if re.fullmatch(r"[-+]?[\d.,]+", text)]
-        self._mark = max(".,", key=marks.count) if any(marks) else None
+        self.mark = max(".,", key=marks.count) if any(marks) else None
         self._has_thousands = has_thousands
 
     def number(self, cell: object) -> float:
@@ -32,9 +45,9 @@ class NumberReader:
         text = "" if isinstance(cell, datetime.date | datetime.time) else _tidy(str(cell))
         mark = _decimal_mark(text)
         if grouped := _GROUPED.fullmatch(text):
-            if self._has_thousands and self._mark is None and grouped[1] == ",":
+            if self._has_thousands and self.mark is None and grouped[1] == ",":
                 raise ValueError(f"'{cell}' can be read in two ways; write it without a thousands separator")
-            mark = (self._mark or ".") if self._has_thousands else grouped[1]
+            mark = (self.mark or ".") if self._has_thousands else grouped[1]
         whole, point, fraction = text.rpartition(mark) if mark and mark in text else (text, "", "")
         if re.fullmatch(r"[-+]?\d{1,3}([.,]\d{3})+", whole):
             whole = re.sub("[.,]", "", whole)

@@ -13,15 +13,17 @@ Weekdays = tuple[int, ...]  # Monday is 0
 
 class Frequency(StrEnum):
     DAILY = "daily"
+    FOUR_A_WEEK = "four times a week"
     THREE_A_WEEK = "three times a week"
     SEMIWEEKLY = "semiweekly"
     WEEKLY = "weekly"
     TWICE_A_MONTH = "twice a month"
     MONTHLY = "monthly"
+    EVERY_TWO_MONTHS = "every two months"
 
     @property
     def weeks_apart(self) -> int:
-        return {Frequency.TWICE_A_MONTH: 2, Frequency.MONTHLY: 4}.get(self, 1)
+        return {Frequency.TWICE_A_MONTH: 2, Frequency.MONTHLY: 4, Frequency.EVERY_TWO_MONTHS: 8}.get(self, 1)
 
 
 @dataclass(frozen=True)
@@ -30,7 +32,7 @@ class Weeks:
 
     count: int = 4
     working_days: Weekdays = (0, 1, 2, 3, 4)
-    semiweekly: Sequence[Weekdays] | None = None  # by default, any two working days three days apart
+    semiweekly: Sequence[Weekdays] | None = None  # by default, the pairs that lie furthest apart
 
     @property
     def days(self) -> int:
@@ -42,7 +44,7 @@ class Weeks:
         return [
             self.on(weekdays, first_week, frequency.weeks_apart)
             for first_week in range(min(frequency.weeks_apart, self.count))
-            for weekdays in self._weekday_sets(frequency, usable)
+            for weekdays in self.weekday_sets(frequency, usable)
         ]
 
     def on(self, weekdays: Collection[int], first_week: int = 0, weeks_apart: int = 1) -> list[int]:
@@ -52,12 +54,14 @@ class Weeks:
             for weekday in weekdays
         )
 
-    def _weekday_sets(self, frequency: Frequency, usable: Sequence[int]) -> list[Weekdays]:
+    def weekday_sets(self, frequency: Frequency, usable: Sequence[int]) -> list[Weekdays]:
         if frequency is Frequency.DAILY:
             return [tuple(usable)] if usable else []
         if frequency is Frequency.SEMIWEEKLY and self.semiweekly is not None:
             return [pair for pair in self.semiweekly if set(pair) <= set(usable)]
-        size = {Frequency.SEMIWEEKLY: 2, Frequency.THREE_A_WEEK: 3}.get(frequency, 1)
+        size = {Frequency.SEMIWEEKLY: 2, Frequency.THREE_A_WEEK: 3, Frequency.FOUR_A_WEEK: 4}.get(
+            frequency, 1
+        )
         sets = list(combinations(usable, size))
         spreads = [_spread(each) for each in sets]
         return [each for each, spread in zip(sets, spreads, strict=True) if spread == max(spreads)]

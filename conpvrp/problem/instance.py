@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from functools import cached_property
 from itertools import pairwise
 from typing import Annotated, Any, Literal, NamedTuple, Self
@@ -12,10 +12,12 @@ from numpy.typing import ArrayLike
 from pydantic import BeforeValidator, Field, field_validator, model_validator
 
 from conpvrp.problem import limits
+from conpvrp.problem.calendar import Calendar
 from conpvrp.problem.errors import InputError
 from conpvrp.problem.geometry import Floats, euclidean, great_circle_km
 from conpvrp.problem.matrix import travel_matrix
 from conpvrp.problem.places import Customer, Depot, Place
+from conpvrp.problem.plan import Route
 from conpvrp.problem.validation import Amount, Count, Number, Record, Text
 
 _ENTRIES_AT_ONCE = 200_000  # keeps the temporaries of a large matrix in the cache
@@ -52,6 +54,7 @@ class Instance(Record):
     traffic: Literal["step", "fifo"] = "step"
     capacity: Amount | None = None
     min_stops: Annotated[Count, Field(le=limits.MAX_CUSTOMERS)] = 1
+    calendar: Calendar | None = None
 
     @property
     def variant(self) -> str:
@@ -92,6 +95,14 @@ class Instance(Record):
             return _frozen(np.array([(place.x, place.y) for place in self.places]))
         return None
 
+    def with_fleet_of(self, routes: Iterable[Route]) -> Instance:
+        """A copy with as many vehicles as a plan uses."""
+        numbers = [route.vehicle for route in routes] + [customer.vehicle or 1 for customer in self.customers]
+        return self.replace(vehicles=max(numbers))
+
+    def day_name(self, day: int) -> str:
+        return self.calendar.day_name(day) if self.calendar and 1 <= day <= self.days else f"day {day}"
+
     def legs(self, origins: ArrayLike, destinations: ArrayLike) -> Floats:
         """Entries of `matrix`, without building it."""
         origins, destinations = np.asarray(origins), np.asarray(destinations)
@@ -119,6 +130,8 @@ class Instance(Record):
         fields["customers"] = [{"id": customer["id"]} | customer for customer in fields["customers"]]
         if self.speeds:
             fields["traffic"] = self.traffic
+        if self.calendar:
+            fields["calendar"] = self.calendar.model_dump(mode="json")
         if self.travel is not None:
             fields["travel"] = self.travel.tolist()
         return fields

@@ -6,6 +6,7 @@ from dataclasses import asdict, dataclass
 from enum import StrEnum
 from typing import TYPE_CHECKING, Any, NamedTuple
 
+from conpvrp.problem.changes import Change
 from conpvrp.problem.objective import Objective
 from conpvrp.problem.plan import TimedRoute
 
@@ -61,6 +62,9 @@ class Result:
     solve_seconds: float | None = None
     notes: tuple[str, ...] = ()
     history: tuple[Progress, ...] = ()
+    vehicles: int | None = None  # the fleet that it was planned for
+    changes: tuple[Change, ...] | None = None  # against the previous plan, if one was given
+    saved: float | None = None  # by the moves, against the best plan found that moves nobody
 
     @property
     def gap(self) -> float | None:
@@ -81,12 +85,14 @@ class Result:
         """The plan file's content."""
         names = (
             "status objective value bound gap seconds instance method backend solver_version stopped_by"
-            " bound_source build_seconds solve_seconds"
+            " bound_source build_seconds solve_seconds vehicles"
         )
+        replanned = {"saved": self.saved, "changes": [asdict(change) for change in self.changes or ()]}
         return {
             "format": PLAN_FORMAT,
             **{name: getattr(self, name) for name in names.split()},
             "notes": list(self.notes),
+            **({} if self.changes is None else replanned),
             "routes": [_route_dict(route) for route in self.routes],
             "history": [list(moment) for moment in self.history],
         }

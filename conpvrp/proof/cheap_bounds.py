@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable, Iterator
+from copy import copy
 from functools import cached_property
 
 import numpy as np
@@ -25,6 +26,13 @@ class CheapBounds:
         self._service = np.concatenate([[0], instance.nodes.service[1:]])
         days = {day for each in instance.customers for pattern in each.patterns for day in pattern}
         self.slots = instance.vehicles * len(days)
+
+    def with_fleet(self, vehicles: int) -> CheapBounds:
+        _ = self.work, self.earliest_return  # these do not depend on the fleet, so the copy shares them
+        other = copy(self)
+        other.instance = self.instance.model_copy(update={"vehicles": vehicles})
+        other.slots = self.slots // self.instance.vehicles * vehicles
+        return other
 
     def bounds(self, objective: Objective) -> Iterator[tuple[float, str]]:
         """Each bound with its source."""
@@ -67,6 +75,9 @@ class CheapBounds:
         radial = 0.0
         if self.instance.capacity:  # a route is as long as the trip to any of its customers
             radial = (self.visits * self.instance.nodes.demand) @ trips / (self.instance.capacity + TOLERANCE)
+        if self.instance.day_length:  # and the further it goes, the less of its day is left for service
+            room = self.instance.day_length + TOLERANCE - self.instance.depot.service - trips / self.top_speed
+            radial = max(radial, (self.visits * self._service) @ (trips / np.where(room > 0, room, np.inf)))
         return float(max(radial, (self.visits * trips).max(), self._moats())) * _SAFETY
 
     @cached_property

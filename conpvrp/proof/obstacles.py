@@ -19,14 +19,15 @@ def obstacles(bounds: CheapBounds) -> list[str]:
 
 def _lone_customers(bounds: CheapBounds) -> Iterator[str]:
     instance = bounds.instance
+    unit = " minutes" * bool(instance.calendar)
     if instance.min_stops > len(instance.customers):
         yield f"a route needs {instance.min_stops} stops, but there are {len(instance.customers)} customers"
     for node, customer in enumerate(instance.customers, 1):
         name = f"customer {customer.id}" + (f" ({customer.name})" if customer.name else "")
         if (late := bounds.earliest_start[node] + customer.service - customer.closes) > _MARGIN:
-            yield f"{name}: even as the only stop, it is served at least {late:.4g} past its window"
+            yield f"{name}: even as the only stop, it is served at least {late:.4g}{unit} past its window"
         elif (late := bounds.earliest_return[node] - _or_endless(instance.day_length)) > _MARGIN:
-            yield f"{name}: even as the only stop, the vehicle is back at least {late:.4g} after the day ends"
+            yield f"{name}: even as the only stop, the route ends at least {late:.4g}{unit} after the day"
         if (excess := customer.demand - _or_endless(instance.capacity)) > _MARGIN:
             yield f"{name}: its demand is {excess:.4g} more than a vehicle carries"
 
@@ -40,7 +41,7 @@ def _full_days(bounds: CheapBounds) -> Iterator[str]:
             for vehicle in {0, customer.vehicle or 0}:
                 needs[day, vehicle] += (customer.service, customer.demand)
     for (day, vehicle), (service, demand) in sorted(needs.items()):
-        place = f"day {day}, vehicle {vehicle}" if vehicle else f"day {day}"
+        place = instance.day_name(day) + f", vehicle {vehicle}" * bool(vehicle)
         routes = 1 if vehicle else instance.vehicles
         yield from _shortage(f"{place}: the service that must be done then", service, routes, _shift(bounds))
         yield from _shortage(f"{place}: the demand that must be met then", demand, routes, instance.capacity)
@@ -61,7 +62,7 @@ def _full_horizon(bounds: CheapBounds) -> Iterator[str]:
 
 def _shortage(subject: str, need: float, routes: int, room: float | None) -> Iterator[str]:
     if room is not None and need * (1 - 1e-12) > routes * (room + _MARGIN):
-        yield f"{subject} is {need:,.6g}, which is {need - routes * room:,.4g} more than fits"
+        yield f"{subject} is {need:,.6g}, which is {need - routes * room:,.6g} more than fits"
 
 
 def _shift(bounds: CheapBounds) -> float | None:

@@ -11,7 +11,6 @@ from typing import Any
 import matplotlib
 from matplotlib.figure import Figure
 
-COLOURS = ["#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#000000", "#8c564b"]
 _STYLE: Any = {
     "text.parse_math": False,  # a name with dollar signs is no formula
     "axes.spines.top": False,

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import os
 from collections.abc import Callable
+from importlib import import_module
 from pathlib import Path
 
 from conpvrp.formats.dat_writer import dat_text
@@ -12,32 +13,66 @@ from conpvrp.formats.json_files import instance_text, json_text
 from conpvrp.problem.errors import InputError, blaming
 from conpvrp.problem.instance import Instance
 from conpvrp.problem.result import Result
+from conpvrp.report.geojson import geojson_text
+from conpvrp.report.route_tables import visits_csv
 from conpvrp.report.text import result_text
 
-_RESULT_WRITERS: dict[str, Callable[[Instance, Result], str | bytes]] = {
-    ".json": lambda _, result: json_text(result.to_dict()),
+Writer = Callable[[Instance, Result], str | bytes]
+
+
+def _later(module: str, function: str, *arguments: str) -> Writer:
+    """A writer whose libraries take a while to import."""
+    return lambda *given: getattr(import_module(f"conpvrp.report.{module}"), function)(*given, *arguments)
+
+
+def _plan_json(instance: Instance, result: Result) -> str:
+    calendar = {"calendar": instance.calendar.model_dump(mode="json")} if instance.calendar else {}
+    return json_text(result.to_dict() | calendar)
+
+
+_RESULT_WRITERS: dict[str, Writer] = {
+    ".html": _later("plan_page", "plan_page"),
+    ".xlsx": _later("workbook", "workbook_bytes"),
+    ".csv": visits_csv,
+    ".json": _plan_json,
+    ".geojson": geojson_text,
+    ".png": _later("plan_figure", "plan_figure", "png"),
+    ".svg": _later("plan_figure", "plan_figure", "svg"),
     ".txt": lambda instance, result: result_text(instance, result) + "\n",
 }
+_NEED_NO_PLAN = (".html", ".json", ".txt")
 _INSTANCE_WRITERS: dict[str, Callable[[Instance], str]] = {".json": instance_text, ".dat": dat_text}
 
 
 def write(path: str | os.PathLike[str], instance: Instance, result: Result | None = None) -> None:
     """Write `result` for `instance`, or without a result the instance itself."""
     path = Path(path)
-    if result is None:
-        with blaming(path):
-            write_atomically(
+    with blaming(path):
+        if result is None:
+            return write_atomically(
                 path, _INSTANCE_WRITERS[known_extension(path, list(_INSTANCE_WRITERS))](instance)
             )
-    else:
-        write_atomically(
-            path, _RESULT_WRITERS[known_extension(path, list(_RESULT_WRITERS))](instance, result)
-        )
+        require_result_path(path, instance)
+        if not can_hold(path, result):
+            raise InputError("there is no plan to write")
+        if result.vehicles and result.vehicles != instance.vehicles:
+            instance = instance.model_copy(update={"vehicles": result.vehicles})
+        write_atomically(path, _RESULT_WRITERS[path.suffix.lower()](instance, result))
 
 
-def require_result_path(path: Path) -> None:
+def can_hold(path: Path, result: Result) -> bool:
+    return bool(result.routes) or path.suffix.lower() in _NEED_NO_PLAN
+
+
+def require_result_path(path: Path, instance: Instance | None = None) -> None:
     """Fail before the solve if its result could not be written to `path`."""
-    known_extension(path, list(_RESULT_WRITERS))
+    if known_extension(path, list(_RESULT_WRITERS)) == ".geojson" and instance and instance.points is None:
+        raise InputError("GeoJSON needs coordinates, and the instance has none", file=str(path))
+    require_writable(path)
+
+
+def require_instance_path(path: Path) -> None:
+    known_extension(path, list(_INSTANCE_WRITERS))
     require_writable(path)
 
 

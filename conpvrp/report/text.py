@@ -3,13 +3,15 @@
 from __future__ import annotations
 
 import textwrap
+from collections import Counter
 from collections.abc import Iterator, Sequence
 from itertools import groupby
 
-from conpvrp.problem.checker import Verdict
+from conpvrp.problem.checker import Verdict, Violation
 from conpvrp.problem.instance import Instance
 from conpvrp.problem.plan import TimedRoute
 from conpvrp.problem.result import Progress, Result, Status
+from conpvrp.report.route_tables import change_rows
 
 _WIDTH = 100
 
@@ -57,23 +59,47 @@ def instance_line(instance: Instance) -> str:
 def result_text(instance: Instance, result: Result, *, with_routes: bool = True) -> str:
     parts = [instance_line(instance)]
     if result.routes and with_routes:
-        parts.append("\n".join(_route_lines(result.routes)))
-    parts.append(table(_summary_rows(result)))
-    if remarks := [*([] if result.routes else [_WITHOUT_PLAN[result.status]]), *result.notes]:
-        parts.append("\n".join(remarks))
+        parts.append("\n".join(_route_lines(instance, result.routes)))
+    parts.append(table(summary_rows(result)))
+    if result.changes:
+        rows = change_rows(instance, result)
+        parts.append(table([list(rows[0]), *(list(row.values()) for row in rows)]))
+    if lines := remarks(result):
+        parts.append("\n".join(lines))
     return printable("\n\n".join(parts))
 
 
-def verdict_text(verdict: Verdict) -> str:
+def remarks(result: Result) -> list[str]:
+    lines = [] if result.routes else [_WITHOUT_PLAN[result.status]]
+    if result.changes is not None:
+        kinds = Counter(change.kind for change in result.changes)
+        counts = ", ".join(f"{kinds[kind]:,} {kind}" for kind in ("moved", "forced", "new", "removed"))
+        lines.append(f"Customers against the previous plan: {counts}.")
+    if result.saved and result.value is not None:
+        share = result.saved / (result.value + result.saved)
+        lines.append(
+            f"The moves save {number(result.saved)} ({share:.1%}) against the best plan found without them."
+        )
+    return [*lines, *result.notes]
+
+
+def violation_text(instance: Instance, violation: Violation) -> str:
+    is_dated = instance.calendar and violation.day is not None and 1 <= violation.day <= instance.days
+    return f"{instance.day_name(violation.day or 0)}, {violation}" if is_dated else str(violation)
+
+
+def verdict_text(instance: Instance, verdict: Verdict) -> str:
     if verdict.ok:
         return f"The plan keeps every rule. {verdict.objective}: {number(verdict.value)}"
-    lines = [f"  [{violation.kind}] {violation}" for violation in verdict.violations]
+    lines = [f"  [{each.kind}] {violation_text(instance, each)}" for each in verdict.violations]
     return printable("\n".join([f"The plan has {counted(len(lines), 'violation')}:", *lines]))
 
 
-def _summary_rows(result: Result) -> list[list[str]]:
+def summary_rows(result: Result) -> list[list[str]]:
     solver = f", {result.backend} {result.solver_version}" if result.solver_version else ""
     source = f" (from {result.bound_source})" if result.bound_source and result.bound is not None else ""
+    if not result.method:  # a stored plan that was only checked
+        return [["objective", str(result.objective)], ["value", number(result.value)]]
     early = f" (stopped: {result.stopped_by})" if result.status in (Status.FEASIBLE, Status.UNKNOWN) else ""
     return [
         ["status", f"{result.status}{early}"],
@@ -85,14 +111,15 @@ def _summary_rows(result: Result) -> list[list[str]]:
     ]
 
 
-def _route_lines(routes: Sequence[TimedRoute]) -> Iterator[str]:
+def _route_lines(instance: Instance, routes: Sequence[TimedRoute]) -> Iterator[str]:
+    moment = instance.calendar.clock if instance.calendar else number
     for day, of_the_day in groupby(routes, key=lambda route: route.day):
-        yield f"Day {day}"
+        yield instance.day_name(day).capitalize()
         for route in of_the_day:
             head = f"  vehicle {route.vehicle}:  "
             # NUL holds a stop's words together while the line is wrapped.
-            stops = [f"{printable(stop.id)} at {number(stop.start)}" for stop in route.stops]
-            line = ", ".join(part.replace(" ", "\0") for part in [*stops, f"back at {number(route.end)}"])
+            stops = [f"{printable(stop.id)} at {moment(stop.start)}" for stop in route.stops]
+            line = ", ".join(part.replace(" ", "\0") for part in [*stops, f"back at {moment(route.end)}"])
             wrapped = textwrap.fill(
                 line,
                 _WIDTH,

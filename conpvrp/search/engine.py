@@ -190,6 +190,6 @@ class Search:
         return np.arange(self.space.instance.vehicles)
 
     def _parts_per_chain(self, plan: np.ndarray) -> int:
-        if not self._is_large:
+        if not self._is_large or self.space.has_homes:  # parts could not share one limit on changes
             return 1
         return max(1, min(len(self._lanes), len(np.unique(plan[1:, VEHICLE])) // 2))

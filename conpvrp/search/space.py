@@ -3,12 +3,13 @@
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from functools import cache
 
 import numpy as np
 
 from conpvrp.kernels.traffic import interval_table
+from conpvrp.problem.changes import Home
 from conpvrp.problem.instance import Instance
 from conpvrp.problem.objective import Objective
 from conpvrp.problem.plan import Route
@@ -24,11 +25,19 @@ _STOP_SLOTS = 2**18  # routes may be of any length as long as all of them fit in
 class Space:
     """What all threads share and none changes."""
 
-    def __init__(self, instance: Instance, objective: Objective) -> None:
+    def __init__(
+        self,
+        instance: Instance,
+        objective: Objective,
+        homes: Mapping[str, Home] | None = None,
+        max_changes: int = 0,
+    ) -> None:
         self.instance, self.objective = instance, objective
+        self.has_homes, self._max_changes = bool(homes), max_changes
         self.size = len(instance.customers)
         self.matrix = _with_zero_depot_loop(instance.matrix)
         self.nodes, self.patterns = _node_and_pattern_tables(instance)
+        _set_homes(self.nodes, instance, homes or {})
         self.day_bits = np.array(
             [sum({1 << day % 63 for day in days[:count]}) for count, *days in self.patterns.tolist()]
         )
@@ -109,7 +118,9 @@ class Space:
     def _longest_route(self) -> int:
         """Room for four times a vehicle's share of the customers, on top of the fixed ones."""
         instance = self.instance
-        fixed = np.bincount(self.nodes["fixed_vehicle"] + 1, minlength=2)[1:].max()
+        fixed = np.bincount(
+            np.maximum(self.nodes["fixed_vehicle"], self.nodes["home_vehicle"]) + 1, minlength=2
+        )[1:].max()
         share = 4 * self.size // instance.vehicles + int(fixed) + 2 * instance.min_stops
         return min(self.size, max(share, _STOP_SLOTS // (instance.vehicles * instance.days)))
 
@@ -131,6 +142,9 @@ class Space:
             "load_penalty": 50 * load_unit,
             "stops_penalty": stop_cost,
             "penalty_unit": stop_cost,
+            "change_penalty": 5 * stop_cost,
+            "max_changes": self._max_changes,
+            "has_homes": self.has_homes,
             "load_unit": load_unit,
             "mean_removed": min(10.0 if self.visits.mean() < 2 else 14.0, 1 + self.size / 3),
             "days": instance.days,
@@ -190,6 +204,17 @@ def _node_and_pattern_tables(instance: Instance) -> tuple[np.ndarray, np.ndarray
     nodes["first_pattern"][1:] = [first_rows[customer.patterns] for customer in instance.customers]
     nodes["pattern_count"][1:] = [len(customer.patterns) for customer in instance.customers]
     return nodes, patterns
+
+
+def _set_homes(nodes: np.ndarray, instance: Instance, homes: Mapping[str, Home]) -> None:
+    nodes["home_vehicle"] = nodes["home_pattern"] = NONE
+    for each, home in homes.items():
+        node = instance.node_of[each]
+        nodes["home_vehicle"][node] = (home.vehicle or 0) - 1
+        if home.days:
+            nodes["home_pattern"][node] = nodes["first_pattern"][node] + instance.customers[
+                node - 1
+            ].patterns.index(home.days)
 
 
 def _nearest(matrix: np.ndarray) -> tuple[np.ndarray, bool]:

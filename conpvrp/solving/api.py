@@ -12,9 +12,11 @@ from conpvrp.problem.instance import Instance
 from conpvrp.problem.objective import Objective
 from conpvrp.problem.plan import Route
 from conpvrp.problem.result import Progress, Result
+from conpvrp.solving.fleet import shrink_fleet
 from conpvrp.solving.interrupts import stop_on_ctrl_c
 from conpvrp.solving.methods import METHODS
-from conpvrp.solving.settings import known_extras, make_settings
+from conpvrp.solving.replanning import replan
+from conpvrp.solving.settings import known_extras, make_settings, whole_within
 from conpvrp.solving.tracker import Tracker
 from conpvrp_backends import BackendError, BackendUnavailableError, ParameterError, write_model
 
@@ -35,6 +37,9 @@ def solve(
     iterations: int | None = None,
     start: Result | Iterable[Route] | None = None,
     warm_start: bool = False,
+    smallest_fleet: bool = False,
+    previous: Result | Iterable[Route] | None = None,
+    max_changes: int | None = None,
     progress: Callable[[Progress], None] | None = None,
     log: Callable[[str], None] | None = None,
     stop: threading.Event | None = None,
@@ -43,6 +48,8 @@ def solve(
     best so far.
 
     The defaults are method `auto`, backend `highs`, 60 seconds, all cores and a gap of 1e-4.
+    `smallest_fleet` replaces the instance's fleet by `result.vehicles`. With `previous`, at most
+    `max_changes` customers leave their vehicle or days.
     """
     if not isinstance(instance, Instance):
         raise TypeError("solve takes an Instance; open a file with conpvrp.read")
@@ -60,9 +67,20 @@ def solve(
         iterations=iterations,
         warm_start=warm_start,
     )
+    if max_changes is not None:
+        whole_within("max changes", max_changes, 0, 10**9)
+        if previous is None:
+            raise InputError("--max-changes needs a plan to compare with: give --previous")
+    if previous is not None and (smallest_fleet or start is not None):
+        raise InputError("--previous needs a given number of vehicles, and is itself the start")
     tracker = Tracker(with_extras(instance, settings.extras), settings, progress, log, stop)
     with stop_on_ctrl_c(tracker.interrupt), _in_our_terms():
-        routes = list(start.routes if isinstance(start, Result) else start or ())
+        routes = _routes(start)
+        if previous is not None:
+            replan(tracker, _routes(previous), max_changes)
+            return tracker.result()
+        if smallest_fleet:
+            routes = shrink_fleet(tracker, routes)
         if routes and not (verdict := tracker.offer(routes)):
             tracker.note(f"The start needed repair: {verdict.violations[0]}.")
         METHODS[settings.method](tracker, routes)
@@ -73,6 +91,10 @@ def model_text(instance: Instance, objective: str, extra: Iterable[int], file_fo
     """The paper's model as an `lp` or `mps` file."""
     paper = build_paper_model(instance, Objective.named(objective), known_extras(extra))
     return write_model(paper.model, file_format)
+
+
+def _routes(plan: Result | Iterable[Route] | None) -> list[Route]:
+    return list(plan.routes if isinstance(plan, Result) else plan or ())
 
 
 def with_extras(instance: Instance, extras: Iterable[int]) -> Instance:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import TYPE_CHECKING
 
 from conpvrp.problem.plan import Route
@@ -16,6 +16,8 @@ from conpvrp_backends import get_backend
 if TYPE_CHECKING:
     from conpvrp.solving.search_method import Searcher
 
+_MOST_REASONS = 30
+
 
 def paper(tracker: Tracker, start: Sequence[Route]) -> None:
     if tracker.settings.warm_start or (start and not tracker.routes):
@@ -26,36 +28,44 @@ def paper(tracker: Tracker, start: Sequence[Route]) -> None:
 
 
 def search(tracker: Tracker, start: Sequence[Route]) -> None:
-    if searcher := _begin(tracker, start):
+    if take_cheap_bounds(tracker):
+        searcher = _searcher(tracker, start)
         searcher.run(tracker.remaining - searcher.tidying_seconds, tracker.settings.iterations)
         searcher.tidy()
+        searcher.explain_failure()
 
 
-def routes(tracker: Tracker, start: Sequence[Route], keep_searching: bool = False) -> None:
+def routes(tracker: Tracker, start: Sequence[Route], keep_searching: bool = False, tidy: bool = True) -> None:
     get_backend(tracker.settings.backend).licence()  # a solver that cannot run is reported at once
-    if searcher := _begin(tracker, start):
+    if take_cheap_bounds(tracker):
+        searcher = _searcher(tracker, start)
         with tracker.clock_stopped():
             from conpvrp.solving.proof_method import search_and_prove
 
         search_and_prove(tracker, searcher, keep_searching)
-        searcher.tidy()
+        if tidy:
+            searcher.tidy()
+        searcher.explain_failure()
 
 
-def auto(tracker: Tracker, start: Sequence[Route]) -> None:
-    routes(tracker, start, keep_searching=True)
+def auto(tracker: Tracker, start: Sequence[Route], tidy: bool = True) -> None:
+    routes(tracker, start, keep_searching=True, tidy=tidy)
 
 
-def _begin(tracker: Tracker, start: Sequence[Route]) -> Searcher | None:
-    """Take the cheap bounds, and start a search unless they show that there is no plan."""
-    bounds = CheapBounds(tracker.instance, lambda: tracker.remaining < 0.8 * tracker.settings.time_limit)
+def take_cheap_bounds(tracker: Tracker) -> bool:
+    """Says whether they leave room for a plan."""
+    until = 0.8 * tracker.remaining
+    bounds = CheapBounds(tracker.instance, lambda: tracker.remaining < until)
     if reasons := obstacles(bounds):
         tracker.raise_bound(math.inf, reasons[0])
-        for reason in reasons:
+        for reason in reasons[:_MOST_REASONS]:
             tracker.note(f"Proved: {reason}.")
-        return None
+        if len(reasons) > _MOST_REASONS:
+            tracker.note(f"There are {len(reasons) - _MOST_REASONS:,} more such reasons.")
+        return False
     for bound, source in bounds.bounds(tracker.objective):
         tracker.raise_bound(bound, source)
-    return _searcher(tracker, start)
+    return True
 
 
 def _searcher(tracker: Tracker, start: Sequence[Route]) -> Searcher:
@@ -65,4 +75,9 @@ def _searcher(tracker: Tracker, start: Sequence[Route]) -> Searcher:
     return Searcher(tracker, start)
 
 
-METHODS = {"auto": auto, "search": search, "routes": routes, "paper": paper}
+METHODS: dict[str, Callable[[Tracker, Sequence[Route]], None]] = {
+    "auto": auto,
+    "search": search,
+    "routes": routes,
+    "paper": paper,
+}

@@ -67,6 +67,7 @@ class Prover:
             self._lp_backend = get_backend("highs")
             tracker.note(f"{self._backend.name} gives no dual values, so HiGHS solved the linear programs.")
         tracker.solver_version = self._backend.version()
+        self.has_foothold = False  # whether any LP was ever solved to its end
         self._steps = self._prove()
 
     def work(self, seconds: float) -> bool:
@@ -138,6 +139,7 @@ class Prover:
         value = tracker.value
         for _ in tree.grow():
             self._known = tree.known
+            self.has_foothold |= tree.branches_done > 0
             if value != tracker.value:
                 return
             if value is not None and tracker.elapsed > self._bisect_at:
@@ -169,6 +171,7 @@ class Prover:
         self._lower_cutoff()
         tree = self._tree(goal)
         for _ in tree.grow():
+            self.has_foothold |= tree.bound > 0
             bound = min(self._round_up(tree.bound / goal.rate), self._above(goal.cutoff / goal.rate))
             if bound > (self._tracker.bound or 0.0):
                 self._tracker.raise_bound(bound, _TREE if tree.branches_done > 1 else _ROOT)

@@ -2,10 +2,12 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from copy import copy
 
 from conpvrp.formulations.grid import time_grid
+from conpvrp.problem.changes import Home
+from conpvrp.problem.checker import check
 from conpvrp.problem.plan import Route
 from conpvrp.search.engine import Search
 from conpvrp.search.schedule import Budget
@@ -20,13 +22,24 @@ _GRID_UP_TO = 500  # customers; on more, values lie so close that their grid is 
 class Searcher:
     """A search that can be resumed, and that hands its plans to the tracker."""
 
-    def __init__(self, tracker: Tracker, start: Sequence[Route] = ()) -> None:
+    def __init__(
+        self,
+        tracker: Tracker,
+        start: Sequence[Route] = (),
+        homes: Mapping[str, Home] | None = None,
+        max_changes: int = 0,
+    ) -> None:
         self._tracker = tracker
         instance, settings = tracker.instance, tracker.settings
         off_the_clock(tracker, load_kernels)
         has_grid = tracker.objective.is_min_max and len(instance.customers) <= _GRID_UP_TO
         value_step = (time_grid(instance) or 0.0) if has_grid else 0.0
-        self._search = Search(Space(instance, tracker.objective), settings.threads, settings.seed, value_step)
+        self._search = Search(
+            Space(instance, tracker.objective, homes, max_changes),
+            settings.threads,
+            settings.seed,
+            value_step,
+        )
         self._search.start_from(start)
         self._hand_in()
 
@@ -66,6 +79,16 @@ class Searcher:
         ):
             pass
         self._hand_in()
+
+    def explain_failure(self) -> None:
+        """If there is no plan, say what the search's last attempt breaks. That is a hint, never a proof."""
+        tracker = self._tracker
+        violations = () if tracker.routes else check(tracker.instance, self._search.best_routes()).violations
+        if violations:
+            tracker.note(f"Only a hint: the last attempt has {len(violations):,} violation(s). The largest:")
+            for violation in sorted(violations, key=lambda each: -each.size)[:5]:
+                tracker.note(f"  {violation}")
+            tracker.note("--vehicles auto looks for a fleet that is large enough.")
 
     @property
     def tidying_seconds(self) -> float:

@@ -5,8 +5,10 @@ from __future__ import annotations
 import threading
 import time
 from collections.abc import Callable, Iterable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, nullcontext
+from dataclasses import replace
 
+from conpvrp.problem.changes import Change
 from conpvrp.problem.checker import Verdict, check
 from conpvrp.problem.instance import Instance
 from conpvrp.problem.plan import Route, TimedRoute
@@ -33,11 +35,14 @@ class Tracker:
         self.routes: tuple[TimedRoute, ...] = ()
         self.value: float | None = None
         self.notes: list[str] = []
+        self.changes: tuple[Change, ...] | None = None
+        self.saved: float | None = None
         self.stopped_by: str | None = None
         self.solver_version: str | None = None
         self.build_seconds = self.solve_seconds = 0.0
         self._bounds: dict[str, float] = {}  # by source; infinity proves that there is no plan
         self._history: list[Progress] = []
+        self._parent: Tracker | None = None
         self._lock = threading.RLock()  # the search and the proof report from two threads
         self._started = time.monotonic()
 
@@ -70,8 +75,17 @@ class Tracker:
     @contextmanager
     def clock_stopped(self) -> Iterator[None]:
         stopped_at = time.monotonic()
-        yield
+        with self._parent.clock_stopped() if self._parent else nullcontext():
+            yield
         self._started += time.monotonic() - stopped_at
+
+    def side_run(self, instance: Instance, seconds: float, gap: float | None = None) -> Tracker:
+        """A tracker for a related problem, on this one's time."""
+        gap = self.settings.gap if gap is None else gap
+        settings = replace(self.settings, time_limit=min(seconds, self.remaining), gap=gap)
+        side = Tracker(instance, settings, log=self.log, stop=self.interrupt)
+        side._parent = self
+        return side
 
     def offer(self, routes: Iterable[Route]) -> Verdict:
         """Check a plan, and keep it if it keeps the rules and is no worse than the best so far."""
@@ -149,6 +163,9 @@ class Tracker:
             solve_seconds=self.solve_seconds,
             notes=tuple(self.notes),
             history=tuple(self._history),
+            vehicles=self.instance.vehicles,
+            changes=self.changes,
+            saved=self.saved,
         )
 
     def _status(self) -> Status:

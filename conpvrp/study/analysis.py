@@ -14,7 +14,8 @@ from matplotlib.ticker import PercentFormatter
 
 from conpvrp.formats.csv_text import csv_text
 from conpvrp.formats.files import write_atomically
-from conpvrp.report.figures import COLOURS, figure_bytes, house_style
+from conpvrp.report.figures import figure_bytes, house_style
+from conpvrp.report.palette import COLOURS
 from conpvrp.report.tables import Table
 from conpvrp.study.charts import Chart
 from conpvrp.study.documents import write_report

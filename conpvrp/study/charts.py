@@ -13,7 +13,8 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.ticker import FuncFormatter, NullFormatter, PercentFormatter
 
-from conpvrp.report.figures import COLOURS, figure_bytes, house_style, short
+from conpvrp.report.figures import figure_bytes, house_style, short
+from conpvrp.report.palette import COLOURS
 from conpvrp.study.results import PROVED, SOLVED, counted_gaps, solver_labels
 from conpvrp.study.store import Store
 

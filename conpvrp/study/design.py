@@ -18,7 +18,8 @@ from typing import Annotated, Any
 from pydantic import BeforeValidator, Field
 
 from conpvrp.formats.files import read_bytes, read_text
-from conpvrp.formats.reading import locate, read
+from conpvrp.formats.locating import locate
+from conpvrp.formats.reading import read
 from conpvrp.problem.errors import InputError, blaming, choose
 from conpvrp.problem.instance import Instance
 from conpvrp.problem.validation import Amount, Count, Record, Text, Whole

@@ -17,7 +17,7 @@ from conpvrp.study.published import CLONE, Cell, cells
 from conpvrp.study.results import SOLVED, solver_labels
 
 QUICK_FILTERS = {"table": ["10", "14"], "extra": ["none"]}
-QUICK_METHODS, QUICK_SECONDS = ("paper", "auto"), 4.0
+QUICK_METHODS, QUICK_SECONDS = ("paper", "auto"), 3.0
 _SYNONYMS = {"weekly": "w", "semiweekly": "s", "mixed": "m", "central": "c", "outer": "nc"}
 _COLUMNS = [(depot, frequency) for depot in ("C", "NC") for frequency in "WMS"]
 

@@ -35,7 +35,7 @@ def shops(count=1, **fields):
             shops(window=[0, 6], service=3),
             "customer 0: even as the only stop, it is served at least 2 past",
         ),
-        (shops(day_length=9), "back at least 1 after the day ends"),
+        (shops(day_length=9), "ends at least 1 after the day"),
         (shops(demand=7, capacity=4), "demand is 3 more than a vehicle carries"),
         (shops(3, demand=3, capacity=4, patterns=[[2]]), "day 2: the demand that must be met then is 9"),
         (shops(2, demand=3, capacity=4, patterns=[[2]], vehicle=1), "day 2, vehicle 1: the demand"),

@@ -10,6 +10,7 @@ from conpvrp.kernels.jit import Record, entry, inlined, kernel
 from conpvrp.search.kernels.chance import uniform
 from conpvrp.search.kernels.costs import route_value
 from conpvrp.search.kernels.edits import remove_marked, settle
+from conpvrp.search.kernels.homes import count_changes, refund_changes
 from conpvrp.search.kernels.layout import NEVER, State
 from conpvrp.search.kernels.recreate import find_spare_vehicle, order_removed, recreate
 from conpvrp.search.kernels.ruin import ruin
@@ -30,6 +31,7 @@ def anneal(
     """
     control = state.control[0]
     load(state, plan)
+    count_changes(state)
     control.blink_rate = 0.0
     is_complete = recreate(state, NEVER, control.removed_count > 0)
     settle(state, is_complete)
@@ -44,11 +46,15 @@ def anneal(
         find_spare_vehicle(state)
         ruin(state)
         allowance = -temperature * math.log(1.0 - uniform(control)) - remove_marked(state)
+        changes = control.changes
+        allowance += refund_changes(state)
         order_removed(state)
         is_accepted = recreate(state, allowance, control.member_count < 16)
         settle(state, is_accepted)
         if is_accepted:
             _keep_if_best(state, best)
+        else:
+            control.changes = changes
         _adapt_penalties(state)
     for number in range(control.fleet_count * control.days):
         save_route(state, fleet_route(state, number), plan)
@@ -82,6 +88,7 @@ def _adapt_penalties(state: State) -> None:
     control.late_spell += control.late_routes > tolerated
     control.heavy_spell += control.heavy_routes > tolerated
     control.short_spell += control.short_routes > tolerated
+    control.change_spell += control.changes >= control.max_changes
     if control.iterations % _PENALTY_PERIOD:
         return
     control.late_penalty = _adapted(control, control.late_penalty, control.late_spell, 1.0)
@@ -89,7 +96,10 @@ def _adapt_penalties(state: State) -> None:
     control.stops_penalty = _adapted(
         control, control.stops_penalty, control.short_spell, control.penalty_unit
     )
-    control.late_spell = control.heavy_spell = control.short_spell = 0
+    control.change_penalty = _adapted(
+        control, control.change_penalty, control.change_spell, control.penalty_unit
+    )
+    control.late_spell = control.heavy_spell = control.short_spell = control.change_spell = 0
     reprice(state)
 
 

@@ -5,6 +5,7 @@ from __future__ import annotations
 from conpvrp.kernels.jit import inlined, kernel
 from conpvrp.search.kernels.chance import below, uniform
 from conpvrp.search.kernels.costs import size_cost, time_cost, time_cost_with
+from conpvrp.search.kernels.homes import change_price
 from conpvrp.search.kernels.layout import CANDIDATES, FLEET, NEVER, NONE, State
 
 _FEW_ROUTES = 10  # are all tried
@@ -73,8 +74,11 @@ def best_insertion(state: State, node: int, cutoff: float, whole_fleet: bool) ->
                 continue
             if wished_day != NONE and not _has_day(state, pattern, wished_day):
                 continue
-            rise = _pattern_rise(
-                state, node, vehicle, pattern, best if control.insertions_only_cost else NEVER
+            price = change_price(state, node, vehicle, pattern)
+            if price == NEVER:
+                continue
+            rise = price + _pattern_rise(
+                state, node, vehicle, pattern, best - price if control.insertions_only_cost else NEVER
             )
             if rise < best:
                 best, best_vehicle, best_pattern = rise, vehicle, pattern
@@ -121,9 +125,12 @@ def _list_candidates(state: State, node: int, whole_fleet: bool) -> int:
     """The vehicles worth trying, each with the days on which it passes near."""
     control, customer, fixed = state.control[0], state.customers[node], state.nodes[node].fixed_vehicle
     control.clock += 1
-    if fixed != NONE or customer.wished_vehicle != NONE:
-        return _add_candidate(state, customer.wished_vehicle if fixed == NONE else fixed, _ANY_DAY, 0)
-    count, first = 0, below(control, control.fleet_count)
+    if fixed != NONE:
+        return _add_candidate(state, fixed, _ANY_DAY, 0)
+    count = _add_candidate(state, state.nodes[node].home_vehicle, _ANY_DAY, 0)
+    if customer.wished_vehicle != NONE:
+        return _add_candidate(state, customer.wished_vehicle, _ANY_DAY, count)
+    first = below(control, control.fleet_count)
     if whole_fleet or control.fleet_count * control.days <= _FEW_ROUTES:
         for entry in range(first, first + control.fleet_count):
             count = _add_candidate(state, state.lists[FLEET, entry % control.fleet_count], _ANY_DAY, count)

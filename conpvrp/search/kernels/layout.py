@@ -19,7 +19,9 @@ def _record(floats: str = "", ints: str = "", flags: str = "") -> np.dtype:
     return np.dtype([(name, kind) for names, kind in kinds for name in names.split()], align=True)
 
 
-NODE = _record("service opens latest demand", "fixed_vehicle first_pattern pattern_count")
+NODE = _record(
+    "service opens latest demand", "fixed_vehicle first_pattern pattern_count home_vehicle home_pattern"
+)
 CUSTOMER = _record("sort_key", "vehicle pattern old_vehicle old_pattern wished_vehicle wished_day", "is_out")
 STOP = _record("leg", "node")  # `leg` leads to the next stop
 
@@ -37,13 +39,13 @@ OFFER = _record("cost", "position best_position priced_at")  # an insertion into
 CONTROL = _record(
     "day_length capacity travel_weight value_weight late_penalty load_penalty stops_penalty over_penalty"
     " penalty_unit load_unit target cap margin value_step best_value total"
-    " broken_share blink_rate mean_removed",
+    " change_penalty broken_share blink_rate mean_removed",
     "days route_count longest_route min_stops random clock iterations spare_vehicle"
     " member_count fleet_count removed_count touched_count unsaved_count"
     " late_routes heavy_routes short_routes over_routes used_routes visits"
-    " late_spell heavy_spell short_spell",
+    " late_spell heavy_spell short_spell changes max_changes change_spell",
     "has_windows has_speeds is_step is_symmetric insertions_only_cost"
-    " values_last_start minimises_max sums_ends",
+    " values_last_start minimises_max sums_ends has_homes",
 )
 
 

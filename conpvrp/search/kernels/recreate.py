@@ -5,6 +5,7 @@ from __future__ import annotations
 from conpvrp.kernels.jit import inlined, kernel
 from conpvrp.search.kernels.chance import below, uniform
 from conpvrp.search.kernels.edits import insert
+from conpvrp.search.kernels.homes import change_price, is_away
 from conpvrp.search.kernels.insertion import best_insertion
 from conpvrp.search.kernels.layout import FLEET, NEVER, NONE, REMOVED, State
 
@@ -19,7 +20,8 @@ def recreate(state: State, allowance: float, whole_fleet: bool) -> bool:
         _, vehicle, pattern = best_insertion(state, node, cutoff, whole_fleet)
         if vehicle == NONE:
             return False
-        allowance -= insert(state, node, vehicle, pattern)
+        allowance -= change_price(state, node, vehicle, pattern) + insert(state, node, vehicle, pattern)
+        control.changes += control.has_homes and is_away(state, node, vehicle, pattern)
     return allowance > 0
 
 

@@ -1,0 +1,39 @@
+"""`conpvrp import`."""
+
+from __future__ import annotations
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+import conpvrp
+from conpvrp.cli import loading, options
+
+_FLEET_SECONDS = 20.0
+
+
+@loading.with_sheet_options
+def import_sheet(
+    source: Annotated[str, typer.Argument(metavar="SHEET", help="A customer list in CSV or Excel.")],
+    out: Annotated[Path, typer.Option(metavar="INSTANCE.json", help="The file to write.")],
+    vehicles: options.Fleet = None,
+    *,
+    sheet_options: loading.SheetOptions,
+) -> None:
+    """Turn a customer list into an instance file."""
+    from conpvrp.report.outputs import require_instance_path
+    from conpvrp.report.text import instance_line, printable
+
+    options.refuse_overwriting([out], [source, sheet_options.get("matrix")])
+    require_instance_path(out)
+    instance = loading.load_sheet(source, size := loading.fleet_size(vehicles), sheet_options)
+    if size is None:
+        typer.echo(
+            f"Fleet       not given, so up to {_FLEET_SECONDS:g} s go to finding one (--vehicles)", err=True
+        )
+        result = conpvrp.solve(instance, smallest_fleet=True, time_limit=_FLEET_SECONDS, gap=1)
+        typer.echo(printable("\n".join(result.notes)), err=True)
+        instance = instance.replace(vehicles=result.vehicles) if result.routes else instance
+    conpvrp.write(out, instance)
+    print(printable(instance_line(instance)))

@@ -1,0 +1,1 @@
+"""Planners' spreadsheets: customer lists, travel times and edited route sheets."""

@@ -1,0 +1,65 @@
+"""Ties day numbers to dates and times to the clock. It changes no rule of the problem."""
+
+from __future__ import annotations
+
+import datetime
+from typing import Annotated, Self
+
+from pydantic import Field, field_validator, model_validator
+
+from conpvrp.problem.errors import choose
+from conpvrp.problem.frequencies import WEEKDAYS
+from conpvrp.problem.validation import Record
+
+
+class Calendar(Record):
+    """The days are the working days from `start` on, and times are minutes from `day_starts`."""
+
+    start: datetime.date
+    working_days: Annotated[tuple[str, ...], Field(min_length=1)] = WEEKDAYS[:5]
+    day_starts: datetime.time = datetime.time(8)
+
+    @field_validator("working_days")
+    @classmethod
+    def _in_order(cls, names: tuple[str, ...]) -> tuple[str, ...]:
+        known = {choose("weekday", name, map(str.lower, WEEKDAYS)) for name in names}
+        return tuple(name for name in WEEKDAYS if name.lower() in known)
+
+    @model_validator(mode="after")
+    def _starts_on_a_working_day(self) -> Self:
+        if not 1900 < self.start.year < 9000:
+            raise ValueError(f"the start, {self.start}, should be in the years 1901 to 8999")
+        if WEEKDAYS[self.start.weekday()] not in self.working_days:
+            raise ValueError(f"the start, {self.start}, is no working day")
+        return self
+
+    @property
+    def weekdays(self) -> tuple[int, ...]:
+        """Those of days 1, 2 and so on, for one week. Monday is 0."""
+        return tuple(sorted(map(WEEKDAYS.index, self.working_days), key=self._days_from_start))
+
+    def date(self, day: int) -> datetime.date:
+        week, index = divmod(day - 1, len(self.working_days))
+        return self.start + datetime.timedelta(7 * week + self._days_from_start(self.weekdays[index]))
+
+    def day(self, date: datetime.date) -> int | None:
+        return self.day_in_week((date - self.start).days // 7, date.weekday())
+
+    def day_in_week(self, week: int, weekday: int) -> int | None:
+        """Weeks count from 0."""
+        return (
+            week * len(self.weekdays) + self.weekdays.index(weekday) + 1 if weekday in self.weekdays else None
+        )
+
+    def day_name(self, day: int) -> str:
+        return f"{WEEKDAYS[self.date(day).weekday()]} {self.date(day)}"
+
+    def minute(self, time: float) -> float:
+        """Minutes since midnight."""
+        return 60 * self.day_starts.hour + self.day_starts.minute + time
+
+    def clock(self, time: float) -> str:
+        return "{:02}:{:02}".format(*divmod(round(self.minute(time)), 60))
+
+    def _days_from_start(self, weekday: int) -> int:
+        return (weekday - self.start.weekday()) % 7

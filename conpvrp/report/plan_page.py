@@ -1,0 +1,98 @@
+"""A plan as one HTML page that needs no network."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import numpy as np
+
+from conpvrp.problem.changes import assignments
+from conpvrp.problem.instance import Instance
+from conpvrp.problem.plan import TimedRoute
+from conpvrp.problem.result import Result, Status
+from conpvrp.report.pages import page
+from conpvrp.report.palette import vehicle_colour
+from conpvrp.report.route_tables import change_rows, days_text, workload_rows
+from conpvrp.report.text import number, remarks
+
+_MOST_LATITUDE = 85.0  # of the Mercator projection
+
+
+def plan_page(instance: Instance, result: Result) -> str:
+    vehicles = sorted({route.vehicle for route in result.routes})
+    calendar = instance.calendar
+    data = {
+        "days": [instance.day_name(day).capitalize() for day in range(1, instance.days + 1)],
+        "weekLength": len(calendar.weekdays)
+        if calendar
+        else 7
+        if instance.days % 7 == 0
+        else min(5, instance.days),
+        "clockStart": calendar.minute(0) if calendar else None,
+        "dayLength": instance.day_length,
+        "isGeographic": instance.is_geographic,
+        "colours": {vehicle: vehicle_colour(vehicle) for vehicle in vehicles},
+        "places": _places(instance, result),
+        "routes": [_route(instance, route) for route in result.routes],
+        "workload": workload_rows(instance, result.routes),
+    }
+    figures = {
+        "customers": f"{len(instance.customers):,}",
+        "visits": f"{sum(len(route.ids) for route in result.routes):,}",
+        "routes": f"{len(result.routes):,}",
+        "vehicles": f"{len(vehicles)} of {instance.vehicles}",
+        result.objective.replace("-", " ") + ", minutes" * bool(calendar): number(result.value),
+    }
+    return page(
+        "plan.html",
+        name=instance.name or "Plan",
+        period=f"{data['days'][0]} to {data['days'][-1]}",  # type: ignore[index]
+        verdict=_verdict(result),
+        is_sound=result.status in (Status.OPTIMAL, Status.FEASIBLE),
+        figures=figures if result.routes else {},
+        remarks=remarks(result),
+        changes=change_rows(instance, result),
+        has_map=instance.points is not None,
+        data=data,
+    )
+
+
+def _verdict(result: Result) -> str:
+    if result.status is Status.OPTIMAL:
+        return "Keeps every rule, and is proved to be the best"
+    if result.status is Status.FEASIBLE:
+        return "Keeps every rule"
+    return "Breaks rules" if result.routes else "No plan"
+
+
+def _places(instance: Instance, result: Result) -> list[dict[str, Any]]:
+    served = assignments(result.routes)
+    places: list[dict[str, Any]] = [{"id": "Depot", "name": instance.depot.name}]
+    for customer in instance.customers:
+        places.append(
+            {"id": customer.id, "name": customer.name, "window": customer.window, "demand": customer.demand}
+        )
+        if now := served.get(customer.id):
+            places[-1] |= {"vehicle": now.vehicle, "when": days_text(instance, now.days)}
+    for place, point in zip(places, _on_screen(instance), strict=False):
+        place["at"] = point
+    return places
+
+
+def _on_screen(instance: Instance) -> list[list[float]]:
+    """With y growing downwards. On Earth, shares of the Mercator square, as street tiles have them."""
+    if instance.points is None:
+        return []
+    if not instance.is_geographic:
+        return (instance.points * [1, -1]).tolist()
+    lat, lon = np.radians(instance.points[:, 0].clip(-_MOST_LATITUDE, _MOST_LATITUDE)), instance.points[:, 1]
+    lon = lon[0] + (lon - lon[0] + 180) % 360 - 180  # the short way round, across the date line too
+    return np.column_stack([0.5 + lon / 360, 0.5 - np.arcsinh(np.tan(lat)) / (2 * np.pi)]).round(9).tolist()
+
+
+def _route(instance: Instance, route: TimedRoute) -> dict[str, Any]:
+    stops = [
+        [instance.node_of[it.id], round(it.arrival, 2), round(it.start, 2), round(it.end, 2)]
+        for it in route.stops
+    ]
+    return {"day": route.day, "vehicle": route.vehicle, "end": round(route.end, 2), "stops": stops}

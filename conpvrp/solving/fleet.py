@@ -1,0 +1,102 @@
+"""`--vehicles auto`: the smallest fleet for which a plan can be found."""
+
+from __future__ import annotations
+
+import math
+from bisect import bisect_left
+from collections import Counter
+from collections.abc import Sequence
+
+import numpy as np
+
+from conpvrp.problem import limits
+from conpvrp.problem.instance import Instance
+from conpvrp.problem.plan import Route
+from conpvrp.proof.cheap_bounds import CheapBounds
+from conpvrp.proof.obstacles import obstacles
+from conpvrp.solving.methods import auto
+from conpvrp.solving.tracker import Tracker
+
+_SHARE = 0.55  # of the time limit, once there is a plan; the rest improves it
+_TRY = 0.15  # of the time limit, for one size of fleet
+
+
+def shrink_fleet(tracker: Tracker, start: Sequence[Route]) -> list[Route]:
+    """Give the tracker's instance the smallest fleet found, and return a plan for it."""
+    bounds, limit = CheapBounds(tracker.instance), tracker.settings.time_limit
+    sizes = _possible_sizes(tracker.instance)
+    first = bisect_left(sizes, True, key=lambda size: not obstacles(bounds.with_fleet(size)))
+    if first == len(sizes):  # no fleet helps, and the solve will say why
+        tracker.instance = tracker.instance.replace(vehicles=sizes[-1])
+        return []
+    too_few = proved = sizes[first] - 1
+    size = min(sizes[-1], max(too_few + 1, likely_fleet(bounds)))
+    plan: list[Route] = []
+    found: int | None = None
+    while True:
+        trial = tracker.side_run(
+            tracker.instance.replace(vehicles=size), _TRY * limit, gap=1.0
+        )  # any plan will do
+        auto(trial, _on_fewer(tracker.instance, plan, size) if plan else start, tidy=False)
+        if trial.routes:
+            plan = _on_fewer(tracker.instance, trial.routes, size)
+            found = max(route.vehicle for route in plan)
+        else:
+            too_few, proved = size, size if trial.is_settled else proved
+        if found is not None and (
+            found - 1 <= too_few or tracker.remaining < (1 - _SHARE + _TRY / 2) * limit
+        ):
+            break
+        if not tracker.remaining or too_few == sizes[-1]:
+            break
+        size = (
+            min(sizes[-1], math.ceil(1.4 * size)) if found is None else found - max(1, (found - too_few) // 4)
+        )
+    tracker.instance = tracker.instance.replace(vehicles=found or size)
+    if found:
+        tracker.note(_verdict(found, proved))
+    return plan
+
+
+def likely_fleet(bounds: CheapBounds) -> int:
+    """A first guess, on the generous side."""
+    instance, days = bounds.instance, bounds.slots // bounds.instance.vehicles
+    needs = [max(customer.vehicle or 1 for customer in instance.customers)]
+    if instance.day_length:
+        trip = min(0.6 * instance.day_length, 2 * float(np.median(instance.matrix[0])) / bounds.top_speed)
+        needs.append(
+            math.ceil(
+                1.25 * (bounds.work + bounds.travel / bounds.top_speed) / days / (instance.day_length - trip)
+            )
+        )
+    if instance.capacity:
+        needs.append(math.ceil(1.15 * bounds.visits @ instance.nodes.demand / days / instance.capacity))
+    return min(max(needs), _possible_sizes(instance)[-1])
+
+
+def _possible_sizes(instance: Instance) -> range:
+    fixed = max(customer.vehicle or 1 for customer in instance.customers)
+    most = min(len(instance.customers) + fixed, limits.MAX_VEHICLES, limits.MAX_VEHICLE_DAYS // instance.days)
+    return range(fixed, most + 1)
+
+
+def _on_fewer(instance: Instance, routes: Sequence[Route], size: int) -> list[Route]:
+    """The busiest vehicles take the lowest numbers that are not fixed. The others' routes are dropped."""
+    fixed = {customer.vehicle for customer in instance.customers if customer.vehicle}
+    stops = Counter(route.vehicle for route in routes if route.vehicle not in fixed for _ in route.ids)
+    free = [number for number in range(1, size + 1) if number not in fixed]
+    numbers = {number: number for number in fixed} | dict(
+        zip((it for it, _ in stops.most_common()), free, strict=False)
+    )
+    return [
+        Route(route.day, numbers[route.vehicle], route.ids) for route in routes if route.vehicle in numbers
+    ]
+
+
+def _verdict(found: int, proved: int) -> str:
+    if proved >= found - 1:
+        return f"Proved: the smallest fleet is {found}."
+    return (
+        f"The smallest fleet found is {found}. A fleet of {found - 1} is not ruled out,"
+        f" and a longer time limit may find one; the proved minimum is {proved + 1}."
+    )

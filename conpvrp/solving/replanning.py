@@ -1,0 +1,110 @@
+"""`--previous`: a plan that moves few customers off their vehicle and days."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+
+from conpvrp.problem.changes import Home, assignments, changes_between, homes_in
+from conpvrp.problem.instance import Instance
+from conpvrp.problem.plan import Route
+from conpvrp.solving.methods import METHODS, auto, take_cheap_bounds
+from conpvrp.solving.tracker import Tracker
+
+_ENOUGH_ITERATIONS = 30_000  # per customer; no proof can end this search
+
+
+def replan(tracker: Tracker, previous: Sequence[Route], most: int | None) -> None:
+    """With no `most`, customers move only if no plan is found otherwise.
+
+    The tracker's bounds are those of the instance alone, so they hold with any limit on changes.
+    """
+    before = assignments(previous)
+    homes = homes_in(tracker.instance, before)
+    if not homes:
+        tracker.note("No customer is in the previous plan, so there was nothing to keep.")
+    if not take_cheap_bounds(tracker):
+        return
+    kept = _keep_everyone(tracker, previous, homes, 0.3 if most else 1.0 if most == 0 else 0.5)
+    if most:
+        _try_without_limit(tracker, homes, most)
+        _search(tracker, previous, homes, most, 1.0)
+    elif most is None and kept is None:
+        _move_few(tracker, previous, homes)
+    elif most is None and not tracker.stopped_by:
+        _search(tracker, previous, homes, 0, 1.0)
+    if tracker.value is None:
+        tracker.note("A higher limit on changes, or another vehicle, may help.")
+        return
+    tracker.changes = tuple(changes_between(before, homes, tracker.routes))
+    tracker.saved = None if kept is None else max(0.0, kept - tracker.value)
+
+
+def _keep_everyone(
+    tracker: Tracker, previous: Sequence[Route], homes: Mapping[str, Home], share: float
+) -> float | None:
+    """The value of the best plan found that moves nobody."""
+    pinned = tracker.side_run(_pinned(tracker.instance, homes), share * tracker.remaining)
+    METHODS[tracker.settings.method](pinned, list(previous))
+    tracker.solver_version = pinned.solver_version
+    if pinned.routes:
+        tracker.offer(pinned.routes)
+    if pinned.is_settled:
+        tracker.stopped_by = "other-limit"
+        outcome = "no better plan" if pinned.routes else "no plan"
+        tracker.note(f"Proved: {outcome} keeps every customer on its vehicle and days.")
+    elif not pinned.routes:
+        tracker.note("No plan was found that keeps every customer on its vehicle and days.")
+    return pinned.value
+
+
+def _try_without_limit(tracker: Tracker, homes: Mapping[str, Home], most: int) -> None:
+    """On a small instance the true optimum is a bound, and may be within the limit."""
+    from conpvrp.solving.prover import is_within_reach
+
+    if is_within_reach(tracker.instance) and tracker.settings.method != "search":
+        free = tracker.side_run(tracker.instance, 0.2 * tracker.remaining)
+        auto(free, tracker.routes)
+        if free.bound is not None:
+            tracker.raise_bound(free.bound, "the problem with no limit on changes")
+        _search(tracker, (), homes, most, 0.1)  # of equal plans, this finds one with fewer changes
+        if free.routes and not tracker.is_settled and _moved(free.routes, homes) <= most:
+            tracker.offer(free.routes)
+
+
+def _move_few(tracker: Tracker, previous: Sequence[Route], homes: Mapping[str, Home]) -> None:
+    most = 1
+    while tracker.value is None and tracker.remaining and most < 3 * len(homes):
+        _search(tracker, previous, homes, most, 0.2)
+        most *= 3
+
+
+def _search(
+    tracker: Tracker, previous: Sequence[Route], homes: Mapping[str, Home], most: int, share: float
+) -> None:
+    from conpvrp.solving.search_method import Searcher
+
+    if tracker.is_settled or (not previous and not tracker.routes):
+        return
+    searcher, size = (
+        Searcher(tracker, tracker.routes or previous, homes, most),
+        len(tracker.instance.customers),
+    )
+    iterations = tracker.settings.iterations or (
+        int(_ENOUGH_ITERATIONS * size * share) if size < 60 else None
+    )
+    searcher.run(share * tracker.remaining - searcher.tidying_seconds, iterations)
+    searcher.tidy()
+    tracker.stopped_by = "other-limit" if tracker.remaining > 1 else None
+
+
+def _moved(routes: Sequence[Route], homes: Mapping[str, Home]) -> int:
+    return sum(not homes[each].is_kept_by(now) for each, now in assignments(routes).items() if each in homes)
+
+
+def _pinned(instance: Instance, homes: Mapping[str, Home]) -> Instance:
+    customers = []
+    for customer in instance.customers:
+        vehicle, days = homes.get(customer.id, (None, None))
+        patterns = [days] if days else customer.patterns
+        customers.append(customer.replace(vehicle=vehicle or customer.vehicle, patterns=patterns))
+    return instance.replace(customers=customers)
