@@ -43,7 +43,10 @@ def _maps(instance: Instance, result: Result) -> tuple[Figure, str]:
         min(4, 40 / len(points) ** 0.5),
     )
     for panel, day in enumerate(days, 1):
-        axes = figure.add_subplot(rows, columns, panel, aspect="equal", xticks=[], yticks=[], frame_on=False)
+        axes = figure.add_subplot(
+            rows, columns, panel, aspect="equal", xticks=[], yticks=[], facecolor="#f6f8fa"
+        )
+        axes.spines[:].set_visible(False)
         axes.set_title(instance.day_name(day).capitalize(), fontsize=9)
         axes.plot(*points[1:].T, ".", color="#d3d8de", ms=dot, rasterized=len(points) > 500)
         for route in (route for route in result.routes if route.day == day):

@@ -8,6 +8,7 @@ import numpy as np
 
 from conpvrp.problem.changes import assignments
 from conpvrp.problem.instance import Instance
+from conpvrp.problem.objective import Objective
 from conpvrp.problem.plan import TimedRoute
 from conpvrp.problem.result import Result, Status
 from conpvrp.report.pages import page
@@ -36,12 +37,14 @@ def plan_page(instance: Instance, result: Result) -> str:
         "routes": [_route(instance, route) for route in result.routes],
         "workload": workload_rows(instance, result.routes),
     }
+    ignores_traffic = instance.speeds and result.objective is Objective.TOTAL_TRAVEL
+    unit = ", minutes without traffic" if ignores_traffic else ", minutes"
     figures = {
         "customers": f"{len(instance.customers):,}",
         "visits": f"{sum(len(route.ids) for route in result.routes):,}",
         "routes": f"{len(result.routes):,}",
         "vehicles": f"{len(vehicles)} of {instance.vehicles}",
-        result.objective.replace("-", " ") + ", minutes" * bool(calendar): number(result.value),
+        result.objective.replace("-", " ") + unit * bool(calendar): number(result.value),
     }
     return page(
         "plan.html",

@@ -142,7 +142,7 @@ class Space:
             "load_penalty": 50 * load_unit,
             "stops_penalty": stop_cost,
             "penalty_unit": stop_cost,
-            "change_penalty": 5 * stop_cost,
+            "change_penalty": stop_cost,
             "max_changes": self._max_changes,
             "has_homes": self.has_homes,
             "load_unit": load_unit,

@@ -36,7 +36,8 @@ def replan(tracker: Tracker, previous: Sequence[Route], most: int | None) -> Non
         tracker.note("A higher limit on changes, or another vehicle, may help.")
         return
     tracker.changes = tuple(changes_between(before, homes, tracker.routes))
-    tracker.saved = None if kept is None else max(0.0, kept - tracker.value)
+    if kept is not None:
+        tracker.saved = max(0.0, kept - tracker.value) if _moved(tracker.routes, homes) else 0.0
 
 
 def _keep_everyone(
@@ -50,7 +51,7 @@ def _keep_everyone(
         tracker.offer(pinned.routes)
     if pinned.is_settled:
         tracker.stopped_by = "other-limit"
-        outcome = "no better plan" if pinned.routes else "no plan"
+        outcome = f"no plan below {pinned.value:,.6g}" if pinned.routes else "no plan"
         tracker.note(f"Proved: {outcome} keeps every customer on its vehicle and days.")
     elif not pinned.routes:
         tracker.note("No plan was found that keeps every customer on its vehicle and days.")

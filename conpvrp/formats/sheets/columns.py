@@ -67,10 +67,8 @@ class Sheet:
             (found, column) for column, title in enumerate(self.titles) if (found := vocabulary.match(title))
         )
         for (_, field), column in matches:
-            if (
-                plain(self.titles[self.columns.setdefault(field, column)]) == plain(self.titles[column])
-                and self.columns[field] != column
-            ):
+            first = self.columns.setdefault(field, column)
+            if first != column and plain(self.titles[first]) == plain(self.titles[column]):
                 raise InputError(f"row {self.top}: there are two columns '{self.titles[column]}'")
 
     @property
@@ -84,9 +82,8 @@ class Sheet:
 
     def require(self, title: str, *fields: str) -> None:
         if not any(field in self.columns for field in fields):
-            self.problems.append(
-                f"row {self.top}: there is no column '{title}' among {', '.join(filter(None, self.titles))[:300]}"
-            )
+            found = ", ".join(filter(None, self.titles))[:300]
+            self.problems.append(f"row {self.top}: there is no column '{title}' among {found}")
 
     def rows(self, blanks: frozenset[str] = frozenset()) -> Iterator[Row]:
         """Without empty cells, without `blanks` outside ids and names, and without repeats of the header."""

@@ -38,7 +38,7 @@ def road_minutes(url: str, points: np.ndarray, names: Sequence[str], timeout: fl
     table.complete()
     minutes, metres = table.minutes[np.ix_(table.rows, table.rows)], table.metres[table.rows]
     np.fill_diagonal(minutes, 0)
-    lost = np.flatnonzero(np.isinf(minutes[0]) | np.isinf(minutes[:, 0]))
+    lost = np.flatnonzero(np.isinf(minutes[0]) | np.isinf(minutes[:, 0])).tolist()
     if len(lost) == len(points) - 1 > 1:
         raise InputError("--osrm: no road leads from the depot to any customer and back; check the depot")
     if len(lost):

@@ -1,0 +1,124 @@
+"""Against the real osrm-routed on loopback, where it is installed, and against servers that misbehave."""
+
+import http.server
+import importlib.util
+import json
+import os
+import socket
+import subprocess
+import threading
+import time
+from contextlib import contextmanager
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+from conpvrp import InputError, read_sheet
+
+STEP = 0.009  # degrees: a kilometre at the equator
+
+
+@pytest.fixture(autouse=True)
+def own_cache(tmp_path, monkeypatch):
+    monkeypatch.setattr("conpvrp.formats.sheets.osrm.user_cache_path", lambda _: tmp_path / "cache")
+    monkeypatch.setenv("no_proxy", "127.0.0.1")
+    monkeypatch.chdir(tmp_path)
+
+
+def road_network():
+    """A one-way ring of 4 km at 60 km/h, and a road on an island."""
+    corners = [(0, 0), (0, 1), (1, 1), (1, 0), (20, 20), (20, 21)]
+    nodes = [
+        f'<node id="{n}" lat="{y * STEP}" lon="{x * STEP}" version="1"/>'
+        for n, (y, x) in enumerate(corners, 1)
+    ]
+    tags = '<tag k="highway" v="primary"/><tag k="maxspeed" v="60"/><tag k="oneway" v="{}"/>'
+    ways = [
+        f'<way id="{n}" version="1"><nd ref="{a}"/><nd ref="{b}"/>{tags.format(int(n < 5))}</way>'
+        for n, (a, b) in enumerate([(1, 2), (2, 3), (3, 4), (4, 1), (5, 6)], 1)
+    ]
+    return f'<?xml version="1.0"?><osm version="0.6">{"".join(nodes + ways)}</osm>'
+
+
+@contextmanager
+def real_osrm():
+    found = importlib.util.find_spec("osrm")
+    home = os.environ.get("CONPVRP_OSRM") or (found and Path(found.origin).parent)
+    if not home:
+        pytest.skip("pip install osrm-bindings (Python 3.12 or later), or set CONPVRP_OSRM to its folder")
+    tools = Path(home, "bin")
+    Path("roads.osm").write_text(road_network())
+    profile = Path(home, "share", "profiles", "car.lua")
+    subprocess.run([tools / "osrm-extract", "-p", profile, "roads.osm"], check=True, capture_output=True)
+    subprocess.run([tools / "osrm-contract", "roads.osrm"], check=True, capture_output=True)
+    with socket.create_server(("127.0.0.1", 0)) as probe:
+        port = probe.getsockname()[1]
+    command = [
+        tools / "osrm-routed",
+        "roads.osrm",
+        "-i",
+        "127.0.0.1",
+        "-p",
+        str(port),
+        "--max-table-size",
+        "5",
+    ]
+    with subprocess.Popen(command, stdout=subprocess.PIPE, text=True) as server:
+        try:
+            assert any("running and waiting" in line for line in server.stdout)
+            threading.Thread(target=server.stdout.read, daemon=True).start()
+            yield f"http://127.0.0.1:{port}"
+        finally:
+            server.kill()
+
+
+def imported(url, places, **options):
+    rows = [f"s{n},{y * STEP},{x * STEP},weekly" for n, (y, x) in enumerate(places)]
+    Path("shops.csv").write_text("\n".join(["id,lat,lon,frequency", *rows]))
+    return read_sheet("shops.csv", depot=(0, 0.02 * STEP), osrm=url, **options)
+
+
+def test_real_roads_in_several_requests_then_from_the_cache():
+    along = [(0, n / 12) for n in range(1, 12)]
+    with real_osrm() as url:
+        matrix = imported(url, along).matrix
+        with pytest.raises(InputError, match=r"row 3 \(id 's1'\): no road leads there"):
+            imported(url, [along[0], (20, 20.5), along[1]])
+    assert np.all(np.diff(matrix[0]) > 0) and 0.9 < matrix[0, -1] < 1.3  # nearly a kilometre
+    assert matrix[2, 1] > 4  # once round the ring
+    assert np.array_equal(imported(url, along[::-1]).matrix[0, 1:], matrix[0, :0:-1])  # the server is gone
+
+
+@contextmanager
+def serving(answer):
+    class Handler(http.server.BaseHTTPRequestHandler):
+        def do_GET(self):
+            status, body = answer(self.path)
+            self.send_response(status)
+            self.end_headers()
+            self.wfile.write(body.encode())
+
+    with http.server.ThreadingHTTPServer(("127.0.0.1", 0), Handler) as server:
+        threading.Thread(target=server.serve_forever, daemon=True).start()
+        yield f"http://127.0.0.1:{server.server_port}"
+        server.shutdown()
+
+
+@pytest.mark.parametrize(
+    ("answer", "complaint"),
+    [
+        (lambda _: (time.sleep(3), (200, ""))[1], "no answer within 1 s"),
+        (lambda _: (404, "<html>"), "status 404, and not as OSRM does"),
+        (lambda _: (400, json.dumps({"code": "NoSegment", "message": "far"})), "NoSegment: far"),
+        (lambda _: (400, json.dumps({"code": "TooBig"})), "even the smallest table"),
+        (lambda _: (200, json.dumps({"code": "Ok", "durations": [[0]]})), "no table of the right size"),
+        (
+            lambda _: (200, json.dumps({"code": "Ok", "durations": [[0, None], [5, 0]]})),
+            "'s0'.*no road leads there",
+        ),
+    ],
+)
+def test_a_server_that_misbehaves_gets_a_clear_error(answer, complaint):
+    with serving(answer) as url, pytest.raises(InputError, match=complaint):
+        imported(url, [(0, 1)], osrm_timeout=1)

@@ -1,0 +1,135 @@
+import csv
+import datetime
+import json
+import os
+import shutil
+from pathlib import Path
+from xml.etree import ElementTree
+
+import openpyxl
+import pytest
+
+from conpvrp import read_plan
+
+NAMES = {"Café Zoë", "=1+1", "<script>alert(1)</script>", "{=2+2}"}
+
+
+def sheet_rows():
+    with Path("plan.csv").open(encoding="utf-8-sig") as file:
+        return list(csv.DictReader(file))
+
+
+def save(rows, **form):
+    with Path("plan.csv").open("w", encoding="utf-8", newline="") as file:
+        writer = csv.DictWriter(file, list(rows[0]), **form)
+        writer.writeheader()
+        writer.writerows(rows)
+
+
+def test_every_format_holds_the_same_plan_and_names_stay_text(run, planned):
+    planned("json", "csv", "xlsx", "geojson", "png", "svg")
+    assert read_plan("plan.csv") == read_plan("plan.xlsx") == read_plan("plan.json")
+    header, *cells = openpyxl.load_workbook("plan.xlsx")["Routes"].rows
+    column = {cell.value: number for number, cell in enumerate(header)}
+    assert {(row[column["Name"]].value, row[column["Name"]].data_type) for row in cells} == {
+        (it, "s") for it in NAMES
+    }
+    assert {row[column["Opens"]].value for row in cells} >= {datetime.timedelta(hours=8.5)}
+    assert {row["Name"] for row in sheet_rows()} == NAMES - {"=1+1"} | {"'=1+1"}
+    assert {row["Date"] for row in sheet_rows() if row["Day"] == "2"} == {"2027-01-05"}
+    features = json.loads(Path("plan.geojson").read_text(encoding="utf-8"))["features"]
+    assert (
+        features[0]["geometry"]["coordinates"] == features[-1]["geometry"]["coordinates"][0] == [13.4, 52.5]
+    )
+    assert Path("plan.png").read_bytes().startswith(b"\x89PNG")
+    assert ElementTree.parse("plan.svg").getroot().tag.endswith("svg")
+
+
+def test_check_takes_a_sheet_that_a_spreadsheet_has_saved_again(run, planned):
+    planned("csv")
+    rows = sheet_rows()
+    for row in rows:
+        row |= {"Id": row["Id"].lstrip("0"), "Date": "{2}/{1}/{0}".format(*row["Date"].split("-"))}
+    save(rows[::-1], delimiter=";")
+    assert run("check", "shops.json", "plan.csv").returncode == 0
+    assert run("check", "shops.csv", "plan.csv", "--start-date", "2027-01-04").returncode == 0
+
+
+def test_check_finds_what_an_edit_broke(run, planned):
+    planned("csv")
+    rows = sheet_rows()
+    next(row for row in rows if row["Id"] == "a2")["Vehicle"] = "1"
+    save(rows)
+    done = run("check", "shops.json", "plan.csv")
+    assert (done.returncode, "[fixed-vehicle] Tue 2027-01-05" in done.stdout) == (1, True)
+    assert run("render", "shops.json", "plan.csv", "--out", "broken.html").returncode == 1
+    assert "Breaks rules" in Path("broken.html").read_text(encoding="utf-8")
+    rows[0]["Date"] = "2027-01-29"
+    save(rows)
+    assert (
+        "plan.csv: row 2, column 'Date': day 2 is Tue 2027-01-05"
+        in run("check", "shops.json", "plan.csv").stderr
+    )
+
+
+def test_without_a_plan_the_report_says_why_and_old_sheets_stay(run, shops):
+    Path("plan.csv").write_text("last month")
+    done = run("solve", shops, "--hours", "8:00-12:00", "--out", "plan.html", "--out", "plan.csv")
+    assert (done.returncode, Path("plan.csv").read_text()) == (1, "last month")
+    assert "Proved: customer a3" in Path("plan.html").read_text(encoding="utf-8")
+
+
+def test_without_coordinates_there_is_everything_but_the_map(run, browse):
+    Path("a.json").write_text(
+        '{"days":1,"vehicles":1,"travel":[[0,2],[2,0]],"customers":[{"id":"a","patterns":[[1]]}]}'
+    )
+    assert "needs coordinates" in run("solve", "a.json", "--out", "a.geojson").stderr
+    assert run("solve", "a.json", "--out", "a.html", "--out", "a.png", "--out", "a.xlsx").returncode == 0
+    page, _ = browse("a.html")
+    assert (page.locator("canvas").count(), page.locator(".sheet").count()) == (0, 1)
+
+
+@pytest.fixture
+def browse():
+    """Opens a file in headless Chromium. Gives the page, and the addresses that it asked for in vain."""
+    from playwright.sync_api import sync_playwright
+
+    program = next(filter(None, map(shutil.which, ["chromium", "chromium-browser", "google-chrome"])), None)
+    if not program:
+        pytest.skip("Chromium is not installed")
+    faults, requests = [], []
+    with sync_playwright() as playwright:
+        flags = ["--disable-gpu", "--disable-background-networking"]
+        is_root = hasattr(os, "geteuid") and os.geteuid() == 0
+        page = playwright.chromium.launch(
+            executable_path=program, args=flags, chromium_sandbox=not is_root
+        ).new_page()
+        page.on("pageerror", lambda error: faults.append(error))
+        page.on("dialog", lambda dialog: (faults.append(dialog.message), dialog.dismiss()))
+        page.route("http*://**", lambda route: (requests.append(route.request.url), route.abort()))
+
+        def browse(name):
+            page.goto(Path(name).absolute().as_uri())
+            return page, requests
+
+        yield browse
+    assert not faults
+
+
+def test_the_report_works_offline_in_a_browser(planned, browse):
+    planned("html", "json")
+    page, requests = browse("plan.html")
+    page.fill("#search", "ALERT")
+    page.keyboard.press("Enter")
+    assert "a3 <script>alert(1)</script>" in page.inner_text("#customer")
+    page.click("#customer button")
+    assert page.locator(".sheet").count() == 1
+    assert "from 13:00" in page.inner_text(".sheet")
+    page.click("#reset")
+    page.evaluate("dispatchEvent(new Event('beforeprint'))")
+    assert page.locator(".sheet").count() == len(read_plan("plan.json"))
+    assert not requests
+    with page.expect_request("**/*.png") as tile:
+        page.check("#streets")
+    level, column, row = map(int, tile.value.url.removesuffix(".png").split("/")[-3:])
+    assert (column / 2**level, row / 2**level) == pytest.approx((0.5372, 0.3280), abs=0.001)  # Berlin
