@@ -13,7 +13,9 @@ from pathlib import Path
 import harness
 
 import conpvrp
+from conpvrp.problem.objective import Objective
 from conpvrp.study.design import Options, changed_instance
+from conpvrp.study.published import cells
 
 PLANS = harness.HERE / "best_plans"
 SECONDS = {"paper": 60, "traffic": 10, "pvrp_dc": 10}
@@ -88,6 +90,22 @@ def summary_row(name: str, runs: list[harness.Row]) -> list[object]:
     return [name, len(runs), *counts, f"{statistics.mean(gaps):.2%}", f"{max(gaps):.2%}", f"{median:.2f}"]
 
 
+def case_rows(runs: list[harness.Row]) -> Iterator[list[str]]:
+    """Per file and objective, the published value and gap, and ours in the paper's terms."""
+    ours = {(run["file"], run["objective"]): run for run in runs}
+    plain = [cell for cell in cells() if not cell.extra]
+    for file in dict.fromkeys(cell.file for cell in plain):
+        row = [file.removesuffix(".dat")]
+        for cell in (cell for cell in plain if cell.file == file):
+            run = ours[f"paper/{file}", Objective.named(cell.objective)]
+            outcome = f"{run['seconds']:.1f} s" if run["status"] == "optimal" else f"**{run['gap']:.1%}**"
+            row += [
+                f"{cell.value:g} ({cell.gap:.0%})",
+                f"{round(run['value'] - cell.offset, 2):g} ({outcome})",
+            ]
+        yield row
+
+
 def main() -> None:
     options = harness.parser(__doc__)
     options.add_argument("sets", nargs="*", default=list(SECONDS), help=", ".join(SECONDS))
@@ -104,6 +122,13 @@ def main() -> None:
                 )
                 if name == "paper":
                     keep_plan(run)
+        if name == "paper" and not arguments.only:
+            titles = [
+                f"{objective} {source}" for objective in ("f1", "f2", "f3") for source in ("paper", "ours")
+            ]
+            harness.print_table(
+                ["File", *titles], case_rows([run for runs in groups.values() for run in runs])
+            )
         groups["all"] = [run for runs in groups.values() for run in runs]
         header = [
             name,

@@ -43,6 +43,11 @@ def decode(data: bytes, encoding: str | None = None) -> str:
     except UnicodeDecodeError as error:
         if encoding:
             raise InputError(f"byte {error.start}: the {encoding} text is damaged or cut off") from None
+        if _is_mostly_utf8(data):
+            line = data.count(b"\n", 0, error.start) + 1
+            raise InputError(
+                f"line {line}: this is not UTF-8, as the rest is; retype the odd character"
+            ) from None
         text = data.decode(legacy_encoding(data) or "latin-1", errors="replace")
     except LookupError:
         raise InputError(f"encoding: '{encoding}' is unknown; try a name such as cp1250") from None
@@ -121,3 +126,9 @@ def _is_valid(data: bytes, encoding: str) -> bool:
     except UnicodeDecodeError:
         return False
     return True
+
+
+def _is_mostly_utf8(data: bytes) -> bool:
+    """A code page hardly ever forms UTF-8 by chance."""
+    text = data[:1_000_000].decode(errors="replace")
+    return len(re.findall("[^\x00-\x7f\ufffd]", text)) > text.count("\ufffd")

@@ -69,7 +69,19 @@ def test_times_as_people_type_them(cell):
 
 def respelt(text):
     rows = list(csv.reader(io.StringIO(text)))
-    rows[0] = ["Shop No", "SHOP NAME", "Lat", "Lng", "Visit frequency", "Duration (min)", "Open", "Close", "Qty", "Weekdays", "Truck"]
+    rows[0] = [
+        "Shop No",
+        "SHOP NAME",
+        "Lat",
+        "Lng",
+        "Visit frequency",
+        "Duration (min)",
+        "Open",
+        "Close",
+        "Qty",
+        "Weekdays",
+        "Truck",
+    ]
     lines = [
         ";".join(row).replace(".", ",").replace("14:00", "2:00 PM").replace("1200", "1.200") for row in rows
     ]
@@ -88,6 +100,12 @@ def test_a_cyrillic_code_page_is_recognised(run):
         "id,name,x,y,frequency\n1,Магазин Ромашка,1,1,weekly\n2,Продукты,2,1,weekly".encode("cp1251")
     )
     assert read_sheet("a.csv", depot=(0, 0)).customers[0].name == "Магазин Ромашка"
+
+
+def test_one_stray_byte_does_not_garble_every_name(shops):
+    shops.write_bytes(shops.read_bytes().replace(b"=1+1", b"\xe9"))
+    with pytest.raises(InputError, match="line 4: this is not UTF-8"):
+        read_sheet(shops)
 
 
 def test_a_workbook_gives_the_same_instance(shops):
@@ -133,6 +151,7 @@ def test_swapped_coordinates_are_warned_about_and_defaults_are_printed(run, shop
     "matrix",
     [",B,depot,7,other\ndepot,2,0,1,9\n7,4,3,,9\nB,0,5,6.5,9",
      "Minutes\n\nid;depot;007;b\nDepot;0;1;2\n007;3;0;4\nb;5;6,5;0",
+     "depot,007,b,id\n0,1,2,depot\n3,0,4,007\n5,6.5,0,b", "depot,007,b\ndepot,0,1,2\n007,3,0,4\nb,5,6.5,0",
      "from,to,minutes\ndepot,007,1\ndepot,b,2\n007,depot,3\n007,b,4\nb,depot,5\nb,007,6.5"],
 )  # fmt: skip
 def test_a_matrix_is_matched_by_id_and_needs_no_coordinates(run, matrix):

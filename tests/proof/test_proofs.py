@@ -1,5 +1,6 @@
 """A bound is never false: every stage of the proof, against brute force and the paper's model."""
 
+import json
 import math
 import random
 
@@ -8,8 +9,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import brute_force
-from cases import BACKENDS, DATA, OBJECTIVES, assert_proved, needs_data, random_instance, small_cases
-from conpvrp import Instance, read, solve
+from cases import BACKENDS, DATA, OBJECTIVES, ROOT, assert_proved, needs_data, random_instance, small_cases
+from conpvrp import Instance, check, read, read_plan, solve
 from conpvrp.proof import pricing, tree
 from conpvrp.solving.prover import Prover
 from conpvrp.solving.settings import make_settings
@@ -124,6 +125,17 @@ def test_labels_that_do_not_fit_prove_nothing(monkeypatch):
     result = solve(instance, method="routes", iterations=100)
     assert result.status == "feasible"
     assert "route model" not in result.bound_source
+
+
+@needs_data
+def test_the_kept_best_plans_pass_check():
+    plans = sorted((ROOT / "benchmarks" / "best_plans").glob("*/*.json"))
+    assert len(plans) == 144
+    for path in plans:
+        name, objective = path.stem.split(".")
+        instance = read(DATA / "paper" / path.parent.name.replace("_12_", "_12&") / f"{name}.dat")
+        verdict = check(instance, read_plan(path), objective)
+        assert verdict.ok and verdict.value == pytest.approx(json.loads(path.read_text())["value"])
 
 
 @needs_data

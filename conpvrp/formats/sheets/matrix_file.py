@@ -72,20 +72,23 @@ def _pair_lines(grid: Grid, top: int, node_of: Callable[[Any], int | None]) -> I
 
 
 def _square_lines(grid: Grid, node_of: Callable[[Any], int | None], ids: Sequence[str]) -> Iterator[Line]:
-    top = max(list(grid)[:40], key=lambda number: len({node_of(cell) for cell in grid[number][1:]} - {None}))
-    side = min(
-        next(n for n, cell in enumerate(row) if cell != "") for number, row in grid.items() if number >= top
-    )
+    top = max(list(grid)[:40], key=lambda number: len({node_of(cell) for cell in grid[number]} - {None}))
+    header, body = grid[top], {number: row for number, row in grid.items() if number > top}
+    first_rows = list(body.values())[:200]
+    if first_rows and len(header) == len(first_rows[0]) - 1:  # R leaves out the corner
+        header = ["", *header]
+    others = [n for n, cell in enumerate(header) if node_of(cell) is None] or [0]
+    side = max(others, key=lambda n: len({node_of(row[n]) for row in first_rows if n < len(row)} - {None}))
     columns = [
-        (n, node) for n, cell in enumerate(grid[top]) if n > side and (node := node_of(cell)) is not None
+        (n, node) for n, cell in enumerate(header) if n != side and (node := node_of(cell)) is not None
     ]
     nodes = [node for _, node in columns]
     if missing := sorted(set(range(len(ids))) - set(nodes)):
         raise InputError(*(f"row {top}: there is no column for '{ids[node]}'" for node in missing))
     if len(nodes) > len(ids):
         raise InputError(f"row {top}: there are two columns for '{ids[max(nodes, key=nodes.count)]}'")
-    for number, row in grid.items():
-        if number > top and len(row) > side and (origin := node_of(row[side])) is not None:
+    for number, row in body.items():
+        if len(row) > side and (origin := node_of(row[side])) is not None:
             yield number, origin, nodes, [row[n] if n < len(row) else "" for n, _ in columns]
 
 
