@@ -19,7 +19,7 @@ def by_trial(master: Master, splits: Iterable[Split], seconds: Callable[[], floa
     """The split that raises the LP most on both sides, its easier side first."""
     best, best_score = None, -math.inf
     for split in splits:
-        gains = [np.clip(master.objective_of(part, seconds()) - master.objective, 1e-4, 3) for part in split]
+        gains = [np.clip(master.objective_of(part, seconds) - master.objective, 1e-4, 3) for part in split]
         if (score := math.prod(gains)) > best_score:
             best, best_score = [split[side] for side in np.argsort(gains)], score
     return best

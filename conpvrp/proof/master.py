@@ -11,12 +11,13 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
 import numpy as np
+from numpy.typing import ArrayLike
 from scipy import sparse
 
 from conpvrp.proof.branch import Branch, Cut, cut_coefficients
 from conpvrp.proof.routes import Routes
 from conpvrp.proof.slots import Slots, membership, numbered
-from conpvrp_backends import LinearProgram, Stop
+from conpvrp_backends import LinearProgram, LpOutcome, Stop
 
 SCALE = 100.0  # what the best plan costs in the LP, whatever the units of the instance
 BARRED = -1e9  # the price of a customer in a class that cannot serve it
@@ -100,14 +101,14 @@ class Master:
     def is_artificial(self) -> bool:
         return bool(self._values[self._first_artificial : self._first_route].sum() > 1e-6)
 
-    def solve(self, seconds: float) -> None:
-        outcome = self._lp.solve(seconds)
+    def solve(self, seconds_left: Callable[[], float]) -> None:
+        outcome = self._outcome(seconds_left)
         if outcome.objective is None or outcome.duals is None or outcome.values is None:
             raise OutOfTimeError
         self.objective, self.duals, self._values = outcome.objective, outcome.duals, outcome.values
         self.objective -= self._offset
 
-    def objective_of(self, part: Branch, seconds: float) -> float:
+    def objective_of(self, part: Branch, seconds_left: Callable[[], float]) -> float:
         """What a part of this branch costs with the present columns. No column can be added afterwards."""
         is_closed = np.zeros(self._first_route + len(self.columns), bool)
         is_closed[: len(self.kind_owner)] = True
@@ -121,7 +122,7 @@ class Master:
             rows.append(len(self._lower) + self._trial_rows)
             self._trial_rows += 1
         self._lp.set_column_upper(closed, 0)
-        outcome = self._lp.solve(seconds)
+        outcome = self._outcome(seconds_left)
         self._lp.set_column_upper(closed, np.inf)
         self._lp.set_row_bounds(np.array(rows, int), -np.inf, np.inf)
         if outcome.stop is Stop.INFEASIBLE:
@@ -164,14 +165,16 @@ class Master:
 
     def add_columns(self, routes: Routes, classes: np.ndarray) -> None:
         visits = routes.visits(self.node_count)
-        block = np.zeros((len(routes), len(self._lower)))
         rows, nodes = np.nonzero(visits)
-        block[rows, self._visit_row[classes[rows], nodes]] = visits[rows, nodes]
-        block[np.arange(len(routes)), self._fleet_rows.start + classes] = 1
         is_counted = (visits @ self._regions.T > 0) & (routes.stops[:, None] >= self._least_stops)
-        block[:, self._count_rows] = self._counted.T[classes] * is_counted
-        block[:, self._count_rows.stop :] = cut_coefficients(routes, self.cuts)
-        self._lp.add_columns(self._rates[classes] * routes.values, np.inf, sparse.csr_array(block).T)
+        later = np.hstack([self._counted.T[classes] * is_counted, cut_coefficients(routes, self.cuts)])
+        meeting, met = np.nonzero(later)
+        self._add(
+            self._rates[classes] * routes.values,
+            (self._visit_row[classes[rows], nodes], rows, visits[rows, nodes]),
+            (self._fleet_rows.start + classes, np.arange(len(routes)), 1),
+            (self._count_rows.start + met, meeting, later[meeting, met]),
+        )
         self.columns = Routes.joined([self.columns, routes])
         self.column_classes = np.concatenate([self.column_classes, classes])
 
@@ -225,18 +228,35 @@ class Master:
 
     def _add_fixed_columns(self, by_share: bool) -> None:
         """The kinds of option; the fleet's share; and costly stand-ins that keep the LP feasible."""
-        kind_count, height = len(self.kind_owner), len(self._lower)
-        short_rows = np.r_[: self.node_count - 1, self._count_rows]
+        kind_count, short_rows = len(self.kind_owner), np.r_[: self.node_count - 1, self._count_rows]
         self._first_artificial = kind_count + 1
         self._first_route = self._first_artificial + len(short_rows)
-        block, cost = np.zeros((self._first_route, height)), np.zeros(self._first_route)
         kinds, classes = np.nonzero(self._kind_slots)
-        block[np.arange(kind_count), self.kind_owner - 1] = 1
-        block[kinds, self._visit_row[classes, self.kind_owner[kinds]]] = -self._kind_slots[kinds, classes]
-        block[kind_count, self._fleet_rows], cost[kind_count] = -self.sizes * by_share, SCALE
-        block[np.arange(self._first_artificial, self._first_route), short_rows] = 1
-        cost[self._first_artificial :] = SCALE * self._branch.penalty
-        self._lp.add_columns(cost, np.inf, sparse.csr_array(block).T)
+        self._add(
+            np.repeat([0, SCALE, SCALE * self._branch.penalty], [kind_count, 1, len(short_rows)]),
+            (self.kind_owner - 1, np.arange(kind_count), 1),
+            (self._visit_row[classes, self.kind_owner[kinds]], kinds, -self._kind_slots[kinds, classes]),
+            (np.r_[self._fleet_rows], kind_count, -self.sizes * by_share),
+            (short_rows, np.arange(self._first_artificial, self._first_route), 1),
+        )
+
+    def _add(self, costs: np.ndarray, *entries: tuple[ArrayLike, ArrayLike, ArrayLike]) -> None:
+        """Add columns from triples of rows, columns and coefficients."""
+        rows, columns, values = map(
+            np.concatenate, zip(*(np.broadcast_arrays(*it) for it in entries), strict=True)
+        )
+        self._lp.add_columns(
+            costs, np.inf, sparse.csc_array((values, (rows, columns)), (len(self._lower), len(costs)))
+        )
+
+    def _outcome(self, seconds_left: Callable[[], float]) -> LpOutcome:
+        """A long solve is done in stretches, between which it can be stopped."""
+        stretch = 1.0
+        while (
+            outcome := self._lp.solve(min(stretch, seconds_left()))
+        ).stop is Stop.TIME_LIMIT and seconds_left():
+            stretch *= 1.2
+        return outcome
 
     def _inherit_columns(self) -> None:
         branch = self._branch

@@ -9,13 +9,14 @@ import numpy as np
 
 from conpvrp.proof.branch import Branch, Goal
 from conpvrp.proof.master import Master, Prices
-from conpvrp.proof.pricing import EXACT, NEGLIGIBLE, Labeler, reduced_costs
+from conpvrp.proof.pricing import EXACT, NEGLIGIBLE, Labeler, OutOfRoomError, reduced_costs
 from conpvrp.proof.routes import Routes
 
 _WIDTHS = (1, 10, EXACT)
 _GOOD_ENOUGH = 0.1  # of the slack; the last rounds cost most and gain least
 _SMOOTHING = 0.7  # prices swing wildly from round to round; their moving average finds better routes
 _MOST_COLUMNS = 900  # beyond it the worse half goes; that also keeps the LP within Gurobi's free licence
+_MOST_POOL_COSTS = 10_000_000  # one per route and class
 _FROM_POOL = 120
 
 
@@ -36,7 +37,7 @@ class Relaxation:
         """Add routes until none is missing or the bound passes the cutoff. Pauses after each round."""
         master, centre = self.master, None
         while self._branch.bound <= goal.cutoff:
-            master.solve(self._seconds_left())
+            master.solve(self._seconds_left)
             if self._branch.pool is not None:
                 added = self._price_pool(self._branch.pool)
             else:
@@ -54,9 +55,14 @@ class Relaxation:
         return cutoff - self.bound + NEGLIGIBLE
 
     def list_routes(self, cutoff: float, room: int) -> Routes:
-        limits = enumerate(self.least_costs + self.slack(cutoff))
-        parts = [self._labeler.every_route(self.prices, group, most, room) for group, most in limits]
-        return Routes.joined(parts).best_per_set()
+        pool = Routes.of([], [])
+        for group, most in enumerate(self.least_costs + self.slack(cutoff)):
+            pool = Routes.joined(
+                [pool, self._labeler.every_route(self.prices, group, most, room)]
+            ).best_per_set()
+            if len(pool) > room or len(pool) * len(self.least_costs) > _MOST_POOL_COSTS:
+                raise OutOfRoomError
+        return pool
 
     def sifted(self, pool: Routes, cutoff: float) -> Routes:
         return pool[(self._pool_costs <= self.least_costs + self.slack(cutoff)).any(axis=1)]

@@ -88,6 +88,8 @@ class Prover:
             self._backend = self._lp_backend = get_backend("highs")
             self._steps = self._prove()
             return True
+        except MemoryError:
+            self._tracker.note("The proof ran out of memory.")
         except ParameterError:
             raise
         except BackendError as error:  # the plan and the bound so far still stand
@@ -123,20 +125,20 @@ class Prover:
     def _prove(self) -> Iterator[None]:
         tracker = self._tracker
         if tracker.value is None:
-            yield from self._decide(math.inf)
+            yield from self._decide(None)
         while (
             tracker.objective.is_min_max and (value := tracker.value) is not None and not tracker.is_settled
         ):
-            yield from self._decide(self._worth_finding(value))
+            yield from self._decide(value)
             if tracker.value == value:
                 return
         if tracker.value and not tracker.is_settled:
             yield from self._minimise_sum(tracker.value)
 
-    def _decide(self, limit: float) -> Iterator[None]:
-        """Find a plan with no route above `limit`, or prove that there is none."""
+    def _decide(self, value: float | None) -> Iterator[None]:
+        """Find a plan below `value`, or any plan, or prove that there is none."""
+        limit = math.inf if value is None else self._worth_finding(value)
         tracker, tree = self._tracker, self._tree(Goal(limit))
-        value = tracker.value
         for _ in tree.grow():
             self._known = tree.known
             self.has_foothold |= tree.branches_done > 0
@@ -196,7 +198,9 @@ class Prover:
             gap if gap > DEFAULT_GAP else min(gap, 1e-6)
         )  # the last digits cost next to nothing
         if self._grid > 1e-6 * value:
-            return value - self._grid * (0.98 + math.floor(0.99 * wanted / self._grid))
+            # A plan that drives twin days differently can lie between two steps.
+            steps = math.ceil(value / self._grid - 0.001) - 1 - math.floor(0.99 * wanted / self._grid)
+            return self._grid * (steps + 0.02)
         return value - max(0.99 * wanted, 5e-7 * min(1.0, value), 1e-13 * value)
 
     def _above(self, limit: float) -> float:

@@ -51,7 +51,7 @@ def _keep_everyone(
         tracker.offer(pinned.routes)
     if pinned.is_settled:
         tracker.stopped_by = "other-limit"
-        outcome = f"no plan below {pinned.value:,.6g}" if pinned.routes else "no plan"
+        outcome = f"no plan below {pinned.bound:,.6g}" if pinned.routes else "no plan"
         tracker.note(f"Proved: {outcome} keeps every customer on its vehicle and days.")
     elif not pinned.routes:
         tracker.note("No plan was found that keeps every customer on its vehicle and days.")

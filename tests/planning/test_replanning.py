@@ -114,3 +114,12 @@ def test_a_failed_search_does_not_claim_a_proof(run):
     assert "It is proved" in run("solve", "a.json").stdout
     assert run("solve", "a.json", "--vehicles", "auto", "--out", "plan.json").returncode == 0
     assert len(read_plan("plan.json")) == 3
+
+
+def test_a_wide_gap_does_not_overstate_what_is_proved():
+    instance = random_instance(10, 9, vehicles=2)
+    previous = solve(instance, method="search", iterations=0, threads=1).routes or scattered(instance, 10)
+    best = solve(instance, previous=previous, max_changes=0).value
+    backwards = [Route(it.day, it.vehicle, sorted(it.ids)) for it in previous]
+    (note,) = solve(instance, previous=backwards, max_changes=0, gap=0.6).notes
+    assert float(note.split()[4]) <= best

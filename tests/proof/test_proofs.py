@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 
 import brute_force
 from cases import BACKENDS, DATA, OBJECTIVES, ROOT, assert_proved, needs_data, random_instance, small_cases
-from conpvrp import Instance, check, read, read_plan, solve
+from conpvrp import Instance, Route, check, read, read_plan, solve
 from conpvrp.proof import pricing, tree
 from conpvrp.solving.prover import Prover
 from conpvrp.solving.settings import make_settings
@@ -145,3 +145,22 @@ def test_the_kept_best_plans_pass_check():
 )
 def test_cases_that_the_paper_left_open(name, objective, optimum):
     assert_proved(solve(read(DATA / "paper" / "GroupB" / f"{name}.dat"), objective, time_limit=120), optimum)
+
+
+def test_a_plan_that_drives_twin_days_differently_does_not_hide_the_optimum():
+    customers = [{"id": each, "patterns": [[1, 2]]} for each in "ab"]
+    instance = Instance(
+        days=2, vehicles=1, customers=customers, travel=[[0, 10, 11], [10, 0, 10], [10, 10, 0]]
+    )
+    tracker = Tracker(instance, make_settings())
+    assert tracker.offer([Route(1, 1, "ab"), Route(2, 1, "ba")]).value == 61
+    Prover(tracker).work(math.inf)
+    assert_proved(tracker.result(), 60)
+
+
+def test_a_plan_that_arrives_while_a_tree_is_built_does_not_stall_the_proof(monkeypatch):
+    instance, build = read("bakery"), Prover._tree
+    best, tracker = solve(instance), Tracker(instance, make_settings())
+    monkeypatch.setattr(Prover, "_tree", lambda *given: (tracker.offer(best.routes), build(*given))[1])
+    Prover(tracker).work(math.inf)
+    assert_proved(tracker.result(), best.value)
