@@ -1,4 +1,4 @@
-"""Writes a list of invented shops in the Aburrá valley. `instances/shops.csv` is `shop_list.py 120`."""
+"""Writes a list of invented shops in the Aburrá valley. `instances/shops.csv` is `shop_list.py 240`."""
 
 from __future__ import annotations
 

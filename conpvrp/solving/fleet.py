@@ -96,7 +96,4 @@ def _on_fewer(instance: Instance, routes: Sequence[Route], size: int) -> list[Ro
 def _verdict(found: int, proved: int) -> str:
     if proved >= found - 1:
         return f"Proved: the smallest fleet is {found}."
-    return (
-        f"The smallest fleet found is {found}. A fleet of {found - 1} is not ruled out,"
-        f" and a longer time limit may find one; the proved minimum is {proved + 1}."
-    )
+    return f"The smallest fleet found is {found}. A longer run may find fewer, but not below {proved + 1}."

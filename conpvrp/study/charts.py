@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import base64
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -11,7 +11,7 @@ import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
-from matplotlib.ticker import FuncFormatter, NullFormatter, PercentFormatter
+from matplotlib.ticker import FuncFormatter, LogLocator, NullFormatter, PercentFormatter
 
 from conpvrp.report.figures import figure_bytes, house_style, short
 from conpvrp.report.palette import COLOURS
@@ -19,6 +19,7 @@ from conpvrp.study.results import PROVED, SOLVED, counted_gaps, solver_labels
 from conpvrp.study.store import Store
 
 _PANELS = 9
+_MARKERS = ["", "o", "^", "x", "s", "+", "v", "*"]
 _CASE = ["instance", "problem", "seed"]
 _QUICKEST = 0.01  # seconds; ratios between shorter times are noise
 
@@ -42,7 +43,7 @@ def comparison_charts(store: Store, frame: pd.DataFrame) -> list[Chart]:
     ran = frame[frame["status"].isin(SOLVED)]
     if ran.empty:
         return []
-    styles = line_styles(ran["solver"].unique())
+    styles = _line_styles(ran)
     profile_note = "Left: the share of its cases that a solver proves within a factor of the quickest proof."
     progress_note = (
         f"Up to {_PANELS} cases, spread from the widest gap to the narrowest. Solid: value. Dotted: bound."
@@ -62,19 +63,18 @@ def comparison_charts(store: Store, frame: pd.DataFrame) -> list[Chart]:
         ]
 
 
-def line_styles(names: Iterable[str]) -> dict[str, dict[str, Any]]:
-    """Once the colours run out, markers tell lines apart."""
+def _line_styles(ran: pd.DataFrame) -> dict[str, dict[str, Any]]:
+    """A colour per method and backend and a marker per variant of it, or just colours if they suffice."""
+    solvers = ran.drop_duplicates("solver")
+    family = solvers["solver"] if len(solvers) <= len(COLOURS) else solvers["method"] + solvers["backend"]
+    colours, variants = pd.factorize(family)[0], solvers.groupby(family).cumcount()
     return {
-        name: {
-            "color": COLOURS[n % len(COLOURS)],
-            "marker": ["", "o", "s", "^", "x"][n // len(COLOURS) % 5],
-            "ms": 3,
-        }
-        for n, name in enumerate(names)
+        name: {"color": COLOURS[colour % len(COLOURS)], "marker": _MARKERS[variant % len(_MARKERS)], "ms": 4}
+        for name, colour, variant in zip(solvers["solver"], colours, variants, strict=True)
     }
 
 
-def add_legend(figure: Figure, styles: dict[str, dict[str, Any]]) -> None:
+def _add_legend(figure: Figure, styles: dict[str, dict[str, Any]]) -> None:
     handles = [Line2D([], [], **style) for style in styles.values()]
     figure.legend(
         handles, [short(name) for name in styles], loc="outside lower center", ncols=min(4, len(styles))
@@ -114,11 +114,12 @@ def _profiles(ran: pd.DataFrame, styles: dict[str, dict[str, Any]]) -> Figure:
         xscale="log", xlabel="Time to a proof, as a multiple of the quickest", ylabel="Share of cases"
     )
     by_time.set(xlim=(1, widest), ylim=(-0.02, 1.02))
+    by_time.xaxis.set_major_locator(LogLocator(subs=(1, 2, 5) if widest < 1000 else (1,)))
     _plain_log_ticks(by_time)
     by_time.yaxis.set_major_formatter(PercentFormatter(1))
     by_gap.set(xlabel="Final gap at most")
     by_gap.xaxis.set_major_formatter(PercentFormatter(1))
-    add_legend(figure, styles)
+    _add_legend(figure, styles)
     return figure
 
 
@@ -143,7 +144,7 @@ def _progress(store: Store, ran: pd.DataFrame, styles: dict[str, dict[str, Any]]
         )
         axes.set_xlim(0.8 * _QUICKEST, 1.3 * max(0.1, runs["seconds"].max()))
         _plain_log_ticks(axes)
-    add_legend(figure, styles)
+    _add_legend(figure, styles)
     return figure
 
 
