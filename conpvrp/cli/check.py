@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 import conpvrp
-from conpvrp.cli import loading, options
+from conpvrp.cli import loading, options, overwriting
 
 if TYPE_CHECKING:
     from conpvrp import Instance, Verdict
@@ -64,10 +64,11 @@ def render(
     from conpvrp.report.outputs import require_result_path
     from conpvrp.report.text import verdict_text, violation_text
 
-    options.refuse_overwriting(out, [source, plan, sheet_options.get("matrix")])
+    overwriting.refuse_overwriting(out, [source, plan, sheet_options.get("matrix")])
     instance, verdict = _judge(source, plan, objective, vehicles, rounding, sheet_options)
     for path in out:
         require_result_path(path, instance)
+        overwriting.refuse_replacing_input(path)
     result = conpvrp.Result(
         status=Status.FEASIBLE if verdict.ok else Status.UNKNOWN,  # a stored bound cannot be checked
         objective=verdict.objective,
@@ -93,8 +94,10 @@ def _judge(
     rounding: str | None,
     sheet_options: loading.SheetOptions,
 ) -> tuple[Instance, Verdict]:
-    from conpvrp.formats.reading import read_plan_and_objective
+    from conpvrp.formats.reading import is_sheet, plan_calendar, read_plan_and_objective
 
+    if is_sheet(source) and plan.is_file() and (calendar := plan_calendar(plan)):  # next Monday moves on
+        sheet_options = {"start_date": calendar.start} | sheet_options
     instance, is_list = loading.load(source, size := loading.fleet_size(vehicles), rounding, sheet_options)
     routes, own_objective = read_plan_and_objective(plan, instance)
     if size is None and (is_list or vehicles):

@@ -45,6 +45,7 @@ def generate(
     seed: options.Seed = 0,
 ) -> None:
     """Make an instance, after the paper's recipes or as a four-week distribution problem."""
+    from conpvrp.report.outputs import require_instance_path
     from conpvrp.report.text import instance_line
     from conpvrp.solving.settings import MAX_SEED, whole_within
     from conpvrp.study.months import month_instance
@@ -69,5 +70,7 @@ def generate(
     if vehicles is not None:
         instance = instance.replace(vehicles=vehicles)
     for path in out:
+        require_instance_path(path)
+    for path in sorted(out, key=lambda path: path.suffix.lower()):  # .dat may be refused, so it goes first
         conpvrp.write(path, instance)
     print(instance_line(instance))

@@ -8,7 +8,7 @@ from typing import Annotated
 import typer
 
 import conpvrp
-from conpvrp.cli import loading, options
+from conpvrp.cli import loading, options, overwriting
 
 _FLEET_SECONDS = 20.0
 
@@ -25,7 +25,7 @@ def import_sheet(
     from conpvrp.report.outputs import require_instance_path
     from conpvrp.report.text import instance_line, printable
 
-    options.refuse_overwriting([out], [source, sheet_options.get("matrix")])
+    overwriting.refuse_overwriting([out], [source, sheet_options.get("matrix")])
     require_instance_path(out)
     instance = loading.load_sheet(source, size := loading.fleet_size(vehicles), sheet_options)
     if size is None:

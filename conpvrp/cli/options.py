@@ -2,9 +2,7 @@
 
 from __future__ import annotations
 
-import os
 from collections.abc import Iterable
-from pathlib import Path
 from typing import Annotated
 
 import typer
@@ -55,10 +53,3 @@ def native_params(pairs: Iterable[str] | None, flag: str = "--param") -> dict[st
             raise InputError(f"{flag}: should be NAME=VALUE, not '{pair}'")
         params[name.strip()] = value.strip()
     return params
-
-
-def refuse_overwriting(outputs: Iterable[Path], inputs: Iterable[str | Path | None]) -> None:
-    existing = [each for each in inputs if each is not None and os.path.exists(each)]
-    for output in outputs:
-        if os.path.exists(output) and any(output.samefile(each) for each in existing):
-            raise InputError("is an input of this command, and would be overwritten", file=str(output))

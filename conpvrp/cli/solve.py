@@ -8,7 +8,7 @@ from typing import Annotated
 import typer
 
 import conpvrp
-from conpvrp.cli import loading, options
+from conpvrp.cli import loading, options, overwriting
 from conpvrp.problem.errors import UnsuitableInstanceError, blaming
 
 _MOST_ROUTES_SHOWN = 30  # when files hold them anyway
@@ -67,9 +67,10 @@ def solve(
     from conpvrp.report.text import result_text
 
     outputs = out or []
-    options.refuse_overwriting(outputs, [source, previous, sheet_options.get("matrix")])
+    overwriting.refuse_overwriting(outputs, [source, previous, sheet_options.get("matrix")])
     for path in outputs:
         require_result_path(path)
+        overwriting.refuse_replacing_input(path)
     instance, is_list = loading.load(source, size := loading.fleet_size(vehicles), rounding, sheet_options)
     for path in outputs:
         require_result_path(path, instance)
@@ -103,10 +104,10 @@ def solve(
     is_filed = False
     try:
         for path in outputs:
-            if can_hold(path, result):
+            if result.routes or (can_hold(path, result) and not overwriting.holds_a_plan(path)):
                 conpvrp.write(path, instance, result)
             else:
-                typer.echo(f"{path} is not written, since there is no plan.", err=True)
+                typer.echo(f"{path} is left as it was, since there is no plan.", err=True)
         is_filed = bool(outputs)
     finally:  # a full disk must not lose the plan
         with_routes = not is_filed or len(result.routes) <= _MOST_ROUTES_SHOWN
@@ -137,7 +138,7 @@ def export(
         raise conpvrp.InputError(
             "--method: only the paper's model is one model that can be written to a file"
         )
-    options.refuse_overwriting([out], [source])
+    overwriting.refuse_overwriting([out], [source])
     file_format = known_extension(out, [".lp", ".mps"])[1:]
     instance = conpvrp.read(source, vehicles=vehicles, rounding=rounding)
     with blaming(source, UnsuitableInstanceError):

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import csv
 import io
+import logging
 import re
 import zipfile
 from collections.abc import Callable, Collection, Iterable, Sequence
@@ -43,7 +44,14 @@ def parse_grid(
         return max((header_score(row) for row, _ in zip(rows, range(_TOP), strict=False)), default=0)
 
     if is_workbook(data):
-        grid = max(_sheets(data, sheet), key=lambda each: best_header(each.values()))
+        sheets = _sheets(data, sheet)
+        scores = {name: best_header(grid.values()) for name, grid in sheets.items()}
+        best, *rivals = sorted(scores, key=lambda name: -scores[name])
+        if rivals := [name for name in rivals if scores[name] >= max(3, 0.7 * scores[best])]:
+            logging.getLogger("conpvrp").warning(
+                f"Warning: the sheet '{best}' is read, not '{rivals[0]}'; see --sheet."
+            )
+        grid = sheets[best]
     else:
         text = decode(data, encoding)
         stated = re.match(r'"?sep=(.)"?\n', text, re.IGNORECASE)
@@ -77,8 +85,8 @@ def _csv_rows(text: str, separator: str) -> Grid:
     return grid
 
 
-def _sheets(data: bytes, wanted: str | None) -> list[Grid]:
-    from python_calamine import CalamineError, CalamineWorkbook
+def _sheets(data: bytes, wanted: str | None) -> dict[str, Grid]:
+    from python_calamine import CalamineError, CalamineWorkbook, SheetVisibleEnum
 
     try:
         if data.startswith(_ZIP):
@@ -86,10 +94,11 @@ def _sheets(data: bytes, wanted: str | None) -> list[Grid]:
                 if sum(member.file_size for member in archive.infolist()) > _MAX_UNPACKED:
                     raise InputError(f"unpacks to more than the limit of {_MAX_UNPACKED // 10**6:,} MB")
         book = CalamineWorkbook.from_filelike(io.BytesIO(data))
-        names = [name for name in book.sheet_names if wanted is None or name.lower() == wanted.lower()]
+        shown = [each.name for each in book.sheets_metadata if each.visible == SheetVisibleEnum.Visible]
+        names = [name for name in book.sheet_names if name.lower() == wanted.lower()] if wanted else shown
         if not names:
             raise InputError(f"has no sheet '{wanted}'; it has {', '.join(book.sheet_names)}")
-        return [_cells(book.get_sheet_by_name(name).to_python(skip_empty_area=False)) for name in names]
+        return {name: _cells(book.get_sheet_by_name(name).to_python(skip_empty_area=False)) for name in names}
     except (CalamineError, zipfile.BadZipFile) as error:
         raise InputError(f"is not a workbook that can be opened ({error})") from None
 

@@ -10,7 +10,8 @@ from conpvrp.formats.grids import is_workbook
 from conpvrp.formats.locating import Source, locate
 from conpvrp.formats.rounding import ROUNDINGS
 from conpvrp.formats.sheets.importing import looks_like_sheet, read_sheet
-from conpvrp.formats.sheets.route_sheet import on_same_weekdays, read_route_sheet
+from conpvrp.formats.sheets.route_sheet import id_reader, on_same_weekdays, read_route_sheet, sheet_calendar
+from conpvrp.problem.calendar import Calendar
 from conpvrp.problem.errors import InputError, blaming, choose
 from conpvrp.problem.instance import Instance
 from conpvrp.problem.plan import Route
@@ -65,7 +66,18 @@ def read_plan_and_objective(
         if is_workbook(data) or not json_files.looks_like_json(text := decode(data)):
             return read_route_sheet(data, instance, is_earlier_month), None
         routes, objective, calendar = json_files.parse_plan(text)
+        if is_earlier_month:
+            same_id = id_reader(instance)
+            routes = [Route(it.day, it.vehicle, list(map(same_id, it.ids))) for it in routes]
         return on_same_weekdays(routes, calendar, instance.calendar if instance else None), objective
+
+
+def plan_calendar(source: Source) -> Calendar | None:
+    with blaming(source):
+        data = read_bytes(Path(source))
+        if is_workbook(data) or not json_files.looks_like_json(text := decode(data)):
+            return sheet_calendar(data)
+        return json_files.parse_plan(text)[2]
 
 
 def _identify(data: bytes) -> tuple[str, str]:

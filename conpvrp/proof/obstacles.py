@@ -25,11 +25,11 @@ def _lone_customers(bounds: CheapBounds) -> Iterator[str]:
     for node, customer in enumerate(instance.customers, 1):
         name = f"customer {customer.id}" + (f" ({customer.name})" if customer.name else "")
         if (late := bounds.earliest_start[node] + customer.service - customer.closes) > _MARGIN:
-            yield f"{name}: even as the only stop, it is served at least {late:.4g}{unit} past its window"
+            yield f"{name}: even as the only stop, it is served at least {late:,.6g}{unit} past its window"
         elif (late := bounds.earliest_return[node] - _or_endless(instance.day_length)) > _MARGIN:
-            yield f"{name}: even as the only stop, the route ends at least {late:.4g}{unit} after the day"
+            yield f"{name}: even as the only stop, the route ends at least {late:,.6g}{unit} after the day"
         if (excess := customer.demand - _or_endless(instance.capacity)) > _MARGIN:
-            yield f"{name}: its demand is {excess:.4g} more than a vehicle carries"
+            yield f"{name}: its demand is {excess:,.6g} more than a vehicle carries"
 
 
 def _full_days(bounds: CheapBounds) -> Iterator[str]:

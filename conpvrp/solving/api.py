@@ -71,8 +71,10 @@ def solve(
         whole_within("max changes", max_changes, 0, 10**9)
         if previous is None:
             raise InputError("--max-changes needs a plan to compare with: give --previous")
-    if previous is not None and (smallest_fleet or start is not None):
-        raise InputError("--previous needs a given number of vehicles, and is itself the start")
+    if previous is not None and smallest_fleet:
+        raise InputError("--previous keeps customers on their vehicles, so --vehicles should be a number")
+    if previous is not None and start is not None:
+        raise InputError("give either --previous or --start")
     tracker = Tracker(with_extras(instance, settings.extras), settings, progress, log, stop)
     with stop_on_ctrl_c(tracker.interrupt), _in_our_terms():
         routes = _routes(start)

@@ -19,7 +19,7 @@ from pydantic import BeforeValidator, Field
 
 from conpvrp.formats.files import read_bytes, read_text
 from conpvrp.formats.locating import locate
-from conpvrp.formats.reading import read
+from conpvrp.formats.reading import is_sheet, read
 from conpvrp.problem.errors import InputError, blaming, choose
 from conpvrp.problem.instance import Instance
 from conpvrp.problem.validation import Amount, Count, Record, Text, Whole
@@ -137,6 +137,8 @@ class Run:
 
 def changed_instance(path: Path, options: Options) -> Instance:
     with blaming(path):
+        if options.vehicles is None and is_sheet(path):
+            raise InputError("a customer list has no fleet; give --vehicles, or import it first")
         instance = read(path, vehicles=options.vehicles)
         if not options.windows:
             instance = instance.replace(customers=[each.replace(window=None) for each in instance.customers])

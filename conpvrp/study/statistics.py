@@ -20,8 +20,8 @@ FACTORS = ["objective", *LEVELS]
 def paired_tests(gaps: pd.DataFrame) -> pd.DataFrame:
     """Per group, size, objective and extra constraint, a paired t-test against the runs without it."""
     pair_on = ["instance", "objective", "seed"]
-    plain = gaps[gaps["extra"] == ""].groupby(pair_on)["gap"].mean().rename("plain")
-    pairs = gaps[gaps["extra"] != ""].join(plain, on=pair_on, how="inner")
+    plain = gaps[gaps["extra"] == ""].groupby(pair_on)["gap"].mean().reset_index(name="plain")
+    pairs = gaps[gaps["extra"] != ""].merge(plain, on=pair_on)
     keys = ["group", "size", "objective", "extra"]
     rows = [
         (*names, len(each), (each["gap"] - each["plain"]).mean(), _p_value(each["gap"] - each["plain"]))

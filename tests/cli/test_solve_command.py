@@ -48,7 +48,7 @@ def test_no_plan_exits_with_1(run):
         (["bakery", "--param", "oops"], "should be NAME=VALUE"),
         (["bakery", "--param", "oops=1", "--method", "paper"], "oops"),
         (["bakery", "--preset", "paper", "--backend", "cbc"], "the paper's model on Gurobi"),
-        (["bakery", "--out", "plan.doc"], "plan.doc: the name should end in one of .json"),
+        (["bakery", "--out", "plan.doc"], "plan.doc: the name should end in one of .html"),
         ([TWO_SHOPS, "--out", TWO_SHOPS], "would be overwritten"),
     ],
 )

@@ -40,6 +40,8 @@ def test_a_list_becomes_the_instance_that_it_describes(shops):
         ("twice a week", {"working_days": "Mon-Sat"}, [(1, 4), (2, 5), (3, 6)]),
         ("twice a week", {"start_date": "2027-01-06"}, [(2, 4), (3, 5)]),
         ("three times a week", {}, [(1, 3, 5)]),
+        ("Mon or Thu", {}, [(1,), (4,)]),
+        ("weekly Tue", {"days": "weekdays"}, [(2,)]),
         ("DAILY", {}, [(1, 2, 3, 4, 5)]),
         ("Tuesday and Friday", {}, [(2, 5)]),
         ("weekly", {"days": "Thu-Sat", "weeks": 2}, [(4, 9), (5, 10)]),
@@ -182,3 +184,40 @@ def test_a_bad_matrix_names_the_place(run, matrix, complaint):
 def test_a_bad_option_is_named(run, shops, option):
     done = run("import", shops, option, "--out", "out.json")
     assert (done.returncode, option.split("=")[0] in done.stderr) == (2, True)
+
+
+@pytest.mark.parametrize("frequency", ["4 weekly", "2-weekly", "2 monthly", "2 weeks", "2"])
+def test_a_frequency_that_could_be_a_rate_or_an_interval_is_refused(run, frequency):
+    with pytest.raises(InputError, match="row 2, column 'frequency'"):
+        one_shop(frequency)
+
+
+@pytest.mark.parametrize(
+    ("cell", "hours"), [("2-5pm", (14, 17)), ("9-5", (9, 17)), ("8-5pm", (8, 17)), ("6am-2", (6, 14))]
+)
+def test_opening_hours_on_the_twelve_hour_clock(cell, hours):
+    assert words.clock_span(cell) == (60 * hours[0], 60 * hours[1])
+
+
+def test_units_are_heeded_or_refused(run):
+    Path("a.csv").write_text("id,visits per week,service,demand\na,2,1.5 h,50 kg\n")
+    Path("m.csv").write_text("from,to,seconds\ndepot,a,120\na,depot,30")
+    instance = read_sheet("a.csv", matrix="m.csv")
+    (shop,) = instance.customers
+    assert (len(shop.patterns[0]), shop.service, shop.demand, instance.matrix[0, 1]) == (8, 90, 50, 2)
+    Path("m.csv").write_text("from,to,distance_km\ndepot,a,120\na,depot,30")
+    with pytest.raises(InputError, match="names distances"):
+        read_sheet("a.csv", matrix="m.csv")
+
+
+def test_a_hidden_sheet_is_passed_over_and_a_rival_is_named(run, caplog):
+    book = openpyxl.Workbook()
+    for name in ("old", "current", "copy"):
+        sheet = book.create_sheet(name)
+        sheet.append(["id", "x", "y", "frequency"])
+        sheet.append([name, 1, 1, "weekly"])
+    book["old"].sheet_state = "hidden"
+    book.save("a.xlsx")
+    assert read_sheet("a.xlsx", depot=(0, 0)).customers[0].id == "current"
+    assert "'current' is read, not 'copy'" in caplog.text
+    assert read_sheet("a.xlsx", depot=(0, 0), sheet="COPY").customers[0].id == "copy"

@@ -51,6 +51,7 @@ def test_a_study_stores_everything_and_repeats_only_what_changed(run, tiny):
         assert "status" in Path(f"study/runs/{row['run']}/log.txt").read_text()
     assert Path("study/report.html").read_text().count("<img") == 3
     assert r"\toprule" in Path("study/tables.tex").read_text()
+    assert run("analyze", "study/results.csv", "--out", "analysis").returncode == 0
     before = stamps()
     assert "0 to do" in run(*command).stderr
     assert stamps() == before
@@ -125,6 +126,7 @@ def test_a_design_file_multiplies_out_and_finds_files_beside_it(run, tiny):
         ('instance = "bakery"', "d.toml: unknown key 'instance'; did you mean 'instances'?"),
         ("instances = [", "d.toml: not valid TOML"),
         ('instances = "bakery"\nbackends = "hihgs"', "d.toml: unknown backend 'hihgs'"),
+        ('instances = "shops"', "a customer list has no fleet"),
         ('instances = "*.vrp"', "matches no instance file"),
         ('instances = "lost.json"', "lost.json: cannot be read"),
         ('instances = "bakery"\n[[options]]\nspeeds = "TD9"', "unknown profile 'TD9'"),

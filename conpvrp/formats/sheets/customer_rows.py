@@ -41,6 +41,7 @@ CUSTOMER_COLUMNS = Vocabulary(
     }
 )
 _BLANKS = frozenset(["-", "--", "\u2013", "\u2014", "n/a", "na", "none", "null", "any", "all"])
+_LIKELY_FLEET = 99  # higher numbers are more often those painted on the trucks
 _DEPOT_WORDS = ("depot", "warehouse", "deposito")
 _NUMBERS = ("lat", "lon", "x", "y", "service", "demand")
 
@@ -64,7 +65,7 @@ class CustomerList:
         self.frequencies: set[Frequency] = set()
         self.row_of: dict[str, int] = {}
         self.depot: dict[str, Any] | None = None
-        self.depot_id = "depot"
+        self.depot_id, self.depot_has_hours = "depot", False
         self.customers = [found for row in rows if not _is_footer(row) and (found := self._read(row))]
         self._raise_problems()
 
@@ -96,6 +97,7 @@ class CustomerList:
         if any(words.plain(mark) in _DEPOT_WORDS for mark in marks):
             if self.depot is not None:
                 row.complain(id_field, "is a second depot; a plan has one")
+            self.depot_has_hours = bool({"opens", "closes", "window"} & set(row.cells))
             self.depot, self.depot_id = place | {"service": row.read("service", self._minutes)}, label
             return None
         service = row.read("service", self._minutes)
@@ -104,7 +106,7 @@ class CustomerList:
             "patterns": self._patterns(row),
             "service": self._settings.service if service is None else service,
             "window": self._window(row),
-            "demand": row.read("demand", self._amount),
+            "demand": row.read("demand", lambda cell: self._amount(_without("kg", cell))),
             "vehicle": row.read("vehicle", self._vehicle),
         }
 
@@ -146,9 +148,10 @@ class CustomerList:
             if re.search(r"\b(s|secs?|seconds)\b", title)
             else 1
         )
-        return unit * self._amount(
-            re.sub(r"(?i)\s*min(ute)?s?\.?$", "", cell) if isinstance(cell, str) else cell
-        )
+        if (hours := _without("h|hrs?|hours?", cell)) != cell:
+            return 60 * self._amount(hours)
+        minutes = _without("min|mins|minutes?", cell)
+        return self._amount(minutes) * (unit if minutes == cell else 1)
 
     def _vehicle(self, cell: object) -> int:
         found, fleet = (
@@ -158,6 +161,10 @@ class CustomerList:
         if not found or not 1 <= int(found[1]) <= (fleet or limits.MAX_VEHICLES):
             raise ValueError(
                 f"should be a vehicle's number from 1{f' to {fleet}' * bool(fleet)}, not '{cell}'"
+            )
+        if not fleet and int(found[1]) > _LIKELY_FLEET:
+            raise ValueError(
+                f"vehicles count from 1; if there really are {found[1]} or more, give --vehicles"
             )
         return int(found[1])
 
@@ -183,7 +190,11 @@ class CustomerList:
         if field not in row.cells:
             row.complain(field, "is empty")
             return None
-        wish = allowed if field == "days" else row.read(field, lambda cell: self._frequency(cell, row.number))
+        wish = (
+            (self._choices(row.cells[field]) if allowed else None)
+            if field == "days"
+            else row.read(field, lambda cell: self._frequency(cell, row.number))
+        )
         usable = [day for day in sorted(horizon.working_days) if allowed is None or day in allowed]
         if isinstance(wish, Frequency):
             self.frequencies.add(wish)
@@ -192,26 +203,31 @@ class CustomerList:
             names = ", ".join(WEEKDAYS[day] for day in usable) or "none"
             row.complain("days" if allowed else field, f"'{wish}' does not fit its working days: {names}")
         elif wish is not None:
-            if not (barred := [WEEKDAYS[day] for day in wish if day not in usable]):
-                return [horizon.on(wish)]
+            if not (barred := [WEEKDAYS[day] for days in wish for day in days if day not in usable]):
+                return [horizon.on(days) for days in wish]
             row.complain(field, f"{barred[0]} is not a working day, or not one of its allowed days")
         return None
 
-    def _frequency(self, cell: object, row: int) -> Frequency | tuple[int, ...] | None:
+    def _frequency(self, cell: object, row: int) -> Frequency | list[tuple[int, ...]] | None:
         if (word := re.sub("[^a-z]", "", words.plain(cell))) in words.TWO_MEANINGS:
             if self._settings.meaning(word) is None:
                 self._unclear[word].append(row)
             return self._settings.meaning(word)
         period = re.search("week|month", words.plain(self._sheet.titles[self._sheet.columns["frequency"]]))
-        if found := words.frequency(cell) or (period and words.frequency(f"{cell_text(cell)} {period[0]}")):
+        if found := words.frequency(cell) or (period and words.frequency(f"{cell_text(cell)} a {period[0]}")):
             return found
         try:
-            return words.weekdays(cell)
+            return self._choices(cell)
         except ValueError:
             known = (
                 "daily, 3 times a week, twice a week, weekly, twice a month, monthly or days such as Mon+Thu"
             )
             raise ValueError(f"should be {known}, not '{cell_text(cell)}'") from None
+
+    @staticmethod
+    def _choices(cell: object) -> list[tuple[int, ...]]:
+        """`Mon+Thu or Tue+Fri` leaves the choice to the solver."""
+        return [words.weekdays(part) for part in re.split(r"\bor\b", words.plain(cell))]
 
     def _raise_problems(self) -> None:
         questions = [
@@ -227,6 +243,10 @@ class CustomerList:
         self._sheet.raise_problems()
         if not self.customers:
             raise InputError(f"row {self._sheet.top}: there is no customer below the header")
+
+
+def _without(unit: str, cell: object) -> object:
+    return re.sub(rf"(?i)(?<=\d)\s*({unit})\.?$", "", cell) if isinstance(cell, str) else cell
 
 
 def _is_footer(row: Row) -> bool:

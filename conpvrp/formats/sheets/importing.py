@@ -114,6 +114,15 @@ def _doubts(
     for frequency in sorted(listed.frequencies):
         if frequency.weeks_apart > settings.weeks:
             yield f"'{frequency}' needs --weeks {frequency.weeks_apart}; now it means one visit"
+    if listed.depot_has_hours:
+        yield "the depot's hours in the sheet are not used; --hours sets the working day"
+    if (
+        listed.axes == ("x", "y")
+        and not settings.matrix
+        and np.ptp(points, axis=0).max() < 1
+        and np.abs(points).max() <= 180
+    ):
+        yield "x and y are read as kilometres; if they are degrees, name them longitude and latitude"
     if settings.capacity is None and any(it["demand"] for it in listed.customers):
         yield "without --capacity, demands set no limit"
 

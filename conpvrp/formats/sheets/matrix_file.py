@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Callable, Iterator, Sequence
 from pathlib import Path
 from typing import Any
@@ -35,6 +36,7 @@ def read_matrix(path: Path, ids: Sequence[str]) -> np.ndarray:
         top = next((n for n in list(grid)[:40] if _is_pair_header(grid[n])), None)
         lines = _pair_lines(grid, top, node_of) if top else _square_lines(grid, node_of, ids)
         reader = NumberReader(cell for row in list(grid.values())[:300] for cell in row[1:50])
+        minutes = _minutes_per_unit(grid, top)
         matrix, problems = np.full((len(ids), len(ids)), np.nan), []
         for number, origin, destinations, cells in lines:
             if not np.isnan(matrix[origin, destinations]).all():
@@ -51,7 +53,19 @@ def read_matrix(path: Path, ids: Sequence[str]) -> np.ndarray:
             )
         if problems:
             raise InputError(*problems)
-    return matrix
+    return matrix * minutes
+
+
+def _minutes_per_unit(grid: Grid, top: int | None) -> float:
+    """By the title of the times' column, or else by the first cell of the file."""
+    number = top or next(iter(grid))
+    title = str(grid[number][2 if top else 0])
+    words = set(re.findall("[a-z]+", title.lower()))
+    if words & {"minutes", "min", "mins"}:
+        return 1.0
+    if words & {"km", "kilometres", "kilometers", "metres", "meters", "miles", "distance", "distances"}:
+        raise InputError(f"row {number}: '{title}' names distances, but the matrix should hold minutes")
+    return 1 / 60 if words & {"seconds", "sec", "secs"} else 60.0 if words & {"hours", "hrs"} else 1.0
 
 
 def _is_pair_header(row: Sequence[Any]) -> bool:

@@ -15,6 +15,7 @@ from conpvrp.formats.typed_cells import NumberReader, cell_text, id_matcher
 from conpvrp.problem.calendar import Calendar
 from conpvrp.problem.frequencies import WEEKDAYS
 from conpvrp.problem.instance import Instance
+from conpvrp.problem.limits import MAX_DAYS
 from conpvrp.problem.plan import Route
 
 _COLUMNS = Vocabulary(
@@ -31,13 +32,13 @@ _COLUMNS = Vocabulary(
 
 def read_route_sheet(data: bytes, instance: Instance | None, is_earlier_month: bool = False) -> list[Route]:
     """The column Stop gives the order; equal or empty numbers go by the order of the rows."""
-    sheet = Sheet(parse_grid(data, _COLUMNS.score), _COLUMNS)
+    sheet = _sheet(data)
     calendar = instance.calendar if instance else None
     for title in ("id", "vehicle"):
         sheet.require(title, title)
     sheet.require("day", "day", *["date"] * bool(calendar))
     sheet.raise_problems()
-    rows, ids = [row for row in sheet.rows() if len(row.cells) > 1 or "id" in row.cells], _id_reader(instance)
+    rows, ids = [row for row in sheet.rows() if len(row.cells) > 1 or "id" in row.cells], id_reader(instance)
     if is_earlier_month and calendar:
         calendar = _calendar_of(rows) or calendar
     routes: dict[tuple[int, int], list[tuple[float, str]]] = defaultdict(list)
@@ -45,6 +46,7 @@ def read_route_sheet(data: bytes, instance: Instance | None, is_earlier_month: b
         for field in {"id", "vehicle"} - set(row.cells):
             row.complain(field, "is empty")
         day, vehicle, label = _day(row, calendar), row.read("vehicle", _whole), row.read("id", ids)
+        _compare_weekday(row, day, calendar)
         position = row.read("stop", NumberReader([], has_thousands=False).number)
         if day is not None and vehicle is not None and label is not None:
             stops = routes[day, vehicle]
@@ -65,6 +67,10 @@ def read_route_sheet(data: bytes, instance: Instance | None, is_earlier_month: b
     return on_same_weekdays(plan, calendar, instance.calendar if instance else None)
 
 
+def sheet_calendar(data: bytes) -> Calendar | None:
+    return _calendar_of(_sheet(data).rows())
+
+
 def on_same_weekdays(routes: list[Route], old: Calendar | None, new: Calendar | None) -> list[Route]:
     """Renumber days, so that the second Tuesday of one horizon is the second Tuesday of another.
 
@@ -81,14 +87,18 @@ def on_same_weekdays(routes: list[Route], old: Calendar | None, new: Calendar | 
     return moved
 
 
-def _id_reader(instance: Instance | None) -> Callable[[object], str]:
+def _sheet(data: bytes) -> Sheet:
+    return Sheet(parse_grid(data, _COLUMNS.score), _COLUMNS)
+
+
+def id_reader(instance: Instance | None) -> Callable[[object], str]:
     ids = [customer.id for customer in instance.customers] if instance else []
     match = id_matcher(ids)
     return lambda cell: cell_text(cell) if (index := match(cell)) is None else ids[index]
 
 
 def _whole(cell: object) -> int:
-    if not (found := re.fullmatch(r"(?:[a-z]+ ?)?(\d{1,6})(?:[.,]0+)?", words.plain(cell))):
+    if not (found := re.fullmatch(r"(?:[a-z]+ ?)?(\d{1,4})(?:[.,]0+)?", words.plain(cell))):
         raise ValueError(f"should be a whole number, not '{cell}'")
     return int(found[1])
 
@@ -112,10 +122,17 @@ def _day(row: Row, calendar: Calendar | None) -> int | None:
     return None
 
 
+def _compare_weekday(row: Row, day: int | None, calendar: Calendar | None) -> None:
+    """An edit of the weekday alone must not pass unnoticed."""
+    named = row.read("weekday", words.weekdays)
+    if calendar and day and day <= MAX_DAYS and named and named != (calendar.date(day).weekday(),):
+        row.complain("weekday", f"day {day} is {calendar.day_name(day)}; make Day, Date and Weekday agree")
+
+
 def _calendar_of(rows: Iterable[Row]) -> Calendar | None:
     """The calendar under which most of the sheet's days and dates agree."""
     pairs = [(row.read("day", _whole), row.read("date", words.possible_dates)) for row in rows]
-    known = {(day, date) for day, dates in pairs if day and dates for date in dates}
+    known = {(day, date) for day, dates in pairs if day and day <= MAX_DAYS and dates for date in dates}
     seen = {date.weekday() for _, dates in pairs if dates and len(dates) == 1 for date in dates}
     if not known:
         return None

@@ -119,7 +119,9 @@ class SheetSettings:
         """What the user says that `biweekly` or `bimonthly` means."""
         if (answer := getattr(self, word)) is None:
             return None
-        if (meant := words.frequency(answer)) not in map(words.frequency, words.TWO_MEANINGS[word]):
+        if (meant := _option(f"--{word}", words.frequency, answer)) not in map(
+            words.frequency, words.TWO_MEANINGS[word]
+        ):
             raise InputError(f"--{word}: should be {meanings_of(word)}, not '{answer}'")
         return meant
 

@@ -9,7 +9,7 @@ import unicodedata
 from conpvrp.formats.typed_cells import cell_text
 from conpvrp.problem.frequencies import Frequency
 
-_DAY = 24 * 60
+_NOON, _DAY = 12 * 60, 24 * 60
 _EXCEL_EPOCH = datetime.date(1899, 12, 30)
 _CLOCK = re.compile(
     r"(?:[\d/-]{8,10}[ t])?(\d{1,2})(?:[:h](\d\d)?(?::(\d\d)(?:\.\d+)?)?)? ?(?:([ap])\.? ?m?\.?|h|uhr)?"
@@ -80,6 +80,11 @@ def clock_span(cell: object) -> tuple[float, float]:
     if len(parts) != 2:
         raise ValueError(f"should be two times such as 8:00-17:00, not '{cell}'")
     first, last = clock_minutes(parts[0]), clock_minutes(parts[1]) or _DAY
+    has_half = [bool(re.search("[ap]", part)) for part in parts]
+    if has_half == [False, True] and 60 <= first < _NOON and first + _NOON < last:  # 2-5pm
+        first += _NOON
+    if not has_half[1] and last <= first < _NOON + 60:  # 9-5
+        last += _NOON
     if last <= first:
         raise ValueError(f"'{cell}' ends before it begins; use the 24-hour clock, or AM and PM")
     return first, last
@@ -106,8 +111,8 @@ def possible_dates(cell: object) -> set[datetime.date]:
 def weekdays(cell: object) -> tuple[int, ...]:
     """`Mon, Thu`, `Mon+Thu` or `Mon-Fri`. Monday is 0."""
     days: set[int] = set()
-    text = re.sub(r" ?(-|\bto\b) ?", "-", plain(cell).replace(".", ""))
-    for part in re.split(r"(?:[\s,;+/&|]|\b(?:and|or|every|only|y)\b)+", text):
+    text = re.sub(r" ?(-|\bto\b) ?", "-", plain(cell).replace(".", "").replace("weekdays", "mon-fri"))
+    for part in re.split(r"(?:[\s,;+/&|]|\b(?:and|or|every|only|weekly|on|y)\b)+", text):
         ends = [_weekday(word, cell) for word in part.split("-") if word]
         days |= (
             {(ends[0] + n) % 7 for n in range((ends[1] - ends[0]) % 7 + 1)} if len(ends) == 2 else set(ends)
@@ -118,6 +123,10 @@ def weekdays(cell: object) -> tuple[int, ...]:
 
 
 def frequency(cell: object) -> Frequency | None:
+    if re.fullmatch(r"(\d+|two|three|four)[ -]?(week|month)(ly|s)?", plain(cell)) and plain(cell)[0] != "1":
+        raise ValueError(
+            f"'{cell}' can be read in two ways; write it like '2 times a week' or 'every 2 weeks'"
+        )
     words = [
         _TIMES.get(word, word)
         for word in re.findall(r"\d+(?:nd|\.\d+)?|[a-z]+", plain(cell).replace("\u00d7", "x"))

@@ -1,0 +1,45 @@
+"""Keeps `--out` from destroying what cannot be made again."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Iterable
+from contextlib import suppress
+from pathlib import Path
+
+from conpvrp.problem.errors import InputError
+
+_SIGNS_OF_A_PLAN = {".json": b'"stops"', ".html": b'id="data"', ".txt": b"back at"}
+
+
+def refuse_overwriting(outputs: Iterable[Path], inputs: Iterable[str | Path | None]) -> None:
+    existing = [each for each in inputs if each is not None and os.path.exists(each)]
+    for output in outputs:
+        if os.path.exists(output) and any(output.samefile(each) for each in existing):
+            raise InputError("is an input of this command, and would be overwritten", file=str(output))
+
+
+def refuse_replacing_input(path: Path) -> None:
+    """A plan never takes the place of a customer list or an instance."""
+    from conpvrp.formats.files import read_bytes
+    from conpvrp.formats.grids import parse_grid
+    from conpvrp.formats.sheets.columns import Sheet
+    from conpvrp.formats.sheets.customer_rows import CUSTOMER_COLUMNS
+
+    is_input = False
+    with suppress(InputError):
+        if path.is_file() and path.suffix.lower() == ".json":
+            is_input = b'"patterns":' in read_bytes(path)
+        elif path.is_file() and path.suffix.lower() in (".csv", ".xlsx"):
+            grid = parse_grid(read_bytes(path), CUSTOMER_COLUMNS.score)
+            is_input = "frequency" in Sheet(grid, CUSTOMER_COLUMNS).columns
+    if is_input:
+        raise InputError(
+            "holds customers, which the plan would overwrite; choose another name", file=str(path)
+        )
+
+
+def holds_a_plan(path: Path) -> bool:
+    with suppress(OSError):
+        return path.is_file() and _SIGNS_OF_A_PLAN.get(path.suffix.lower(), b"") in path.read_bytes()
+    return False
