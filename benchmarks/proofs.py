@@ -18,7 +18,7 @@ from conpvrp.study.design import Options, changed_instance
 from conpvrp.study.published import cells
 
 PLANS = harness.HERE / "best_plans"
-SECONDS = {"paper": 60, "traffic": 10, "pvrp_dc": 10}
+SECONDS = {"paper": 60, "traffic": 10, "pvrp_dc": 5}
 TRAFFIC = [  # rule, whether the windows stay, objective
     ("step", True, "max-duration"),
     ("step", False, "last-visit"),

@@ -12,6 +12,14 @@ import conpvrp
 from conpvrp.formats.json_files import parse_instance
 
 
+def is_false(run: harness.Row, optimum: float | None) -> bool:
+    """Whether it claims a bound above the optimum, or a plan below it."""
+    if optimum is None:
+        return run["value"] is not None
+    too_low = run["value"] is not None and run["value"] < optimum - 1e-5
+    return run["status"] == "infeasible" or too_low or (run["bound"] or 0) > optimum + 1e-5
+
+
 def main() -> None:
     options = harness.parser(__doc__)
     options.add_argument("--method", default="auto")
@@ -36,9 +44,14 @@ def main() -> None:
         keys = [(name, objective) for name, case in cases.items() for objective in case["optimum"]]
         runs = [store.run(measure, name=name, objective=objective, **settings) for name, objective in keys]
         proved = sum(run["status"] in ("optimal", "infeasible") for run in runs)
-        median = statistics.median(run["seconds"] for run in runs)
-        rows.append([backend, len(runs), sum(run["right"] for run in runs), proved, f"{median:.2f}"])
-    harness.print_table(["Backend", "Cases", "Right", "Proved", "Median seconds"], rows)
+        false = sum(is_false(run, cases[run["name"]]["optimum"][run["objective"]]) for run in runs)
+        seconds = [
+            f"{measure_of(run['seconds'] for run in runs):.2f}" for measure_of in (statistics.median, max)
+        ]
+        rows.append([backend, len(runs), sum(run["right"] for run in runs), proved, false, *seconds])
+    harness.print_table(
+        ["Backend", "Cases", "Right", "Proved", "False", "Median seconds", "Most seconds"], rows
+    )
 
 
 if __name__ == "__main__":
