@@ -6,6 +6,15 @@ from subprocess import CompletedProcess
 import pytest
 
 from conpvrp.cli import main
+from conpvrp.proof import pricing
+from conpvrp.search import space
+
+
+@pytest.fixture(scope="session", autouse=True)
+def compiled():
+    """So that no test, and no process that one starts, meets the notice of the first compilation."""
+    space.load_kernels()
+    pricing.load_kernels()
 
 
 @pytest.fixture
