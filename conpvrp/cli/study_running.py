@@ -72,7 +72,7 @@ class Execution:
         self, runs: Sequence[Run], title: str, tables: Callable[[pd.DataFrame], list[Table]] | None = None
     ) -> None:
         from conpvrp.study.design import require_readable
-        from conpvrp.study.runner import default_jobs, pending_runs
+        from conpvrp.study.runner import default_jobs, distinct_runs, pending_runs
         from conpvrp.study.store import Store
 
         if self.out is None and not self.dry_run:
@@ -82,7 +82,7 @@ class Execution:
         require_readable(runs)
         store, jobs = Store(self.out or Path("study")), self.jobs or default_jobs(runs)
         if self.dry_run:
-            pending = pending_runs(store, runs, self.retry_failed) if self.out else _distinct(runs)
+            pending = pending_runs(store, runs, self.retry_failed) if self.out else distinct_runs(runs)
             return self._forecast(runs, pending, jobs)
         with store.opened():
             pending = pending_runs(store, runs, self.retry_failed)
@@ -132,15 +132,14 @@ class Execution:
         return not (frame["contradiction"] != "").any()
 
 
-def _distinct(runs: Sequence[Run]) -> list[Run]:
-    return list({run.key: run for run in runs}.values())
-
-
 def _outlook(runs: Sequence[Run], pending: Sequence[Run], jobs: int | None) -> str:
     from conpvrp.report.text import counted
+    from conpvrp.study.runner import distinct_runs
 
     limits = [run.settings.time_limit for run in pending]
-    text = f"{counted(len(runs), 'row')} from {counted(len(_distinct(runs)), 'run')}; {len(pending):,} to do"
+    text = (
+        f"{counted(len(runs), 'row')} from {counted(len(distinct_runs(runs)), 'run')}; {len(pending):,} to do"
+    )
     if not pending:
         return text + "."
     text += f": at most {_duration(sum(limits))} of solver time"

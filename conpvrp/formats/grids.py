@@ -21,7 +21,7 @@ Grid = dict[int, list[Any]]
 MAX_ROWS = 1_000_000
 _MAX_UNPACKED = 1_000_000_000
 _SEPARATORS = ",;\t|"
-_TOP = 40  # lines in which the header is looked for
+HEADER_ROWS = 40  # in which the header is looked for
 _ZIP, _OLD_EXCEL = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
 
 
@@ -41,7 +41,7 @@ def parse_grid(
     encoding: str | None = None,
 ) -> Grid:
     def best_header(rows: Iterable[Sequence[Any]]) -> float:
-        return max((header_score(row) for row, _ in zip(rows, range(_TOP), strict=False)), default=0)
+        return max((header_score(row) for row, _ in zip(rows, range(HEADER_ROWS), strict=False)), default=0)
 
     if is_workbook(data):
         sheets = _sheets(data, sheet)
@@ -56,7 +56,7 @@ def parse_grid(
         text = decode(data, encoding)
         stated = re.match(r'"?sep=(.)"?\n', text, re.IGNORECASE)
         top = [line[:100_000] for line in text[:2_000_000].split("\n") if line.strip(_SEPARATORS + " ")][
-            :_TOP
+            :HEADER_ROWS
         ]
         separators = stated[1] if stated else _SEPARATORS
         separator = max(

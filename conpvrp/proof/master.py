@@ -59,14 +59,14 @@ class Master:
     _first_route: int
 
     def __init__(self, slots: Slots, branch: Branch, rate: float, open_lp: OpenLp) -> None:
-        self._slots, self._branch = slots, branch
+        self._branch = branch
         self.classes = slots.classes(branch.is_open, branch.classes)
         members = membership(self.classes)
         self.sizes = members.sum(axis=0).astype(float)
         self._leaders = members.argmax(axis=0)
         self._rates = rate * slots.weights[self._leaders]
         self.node_count = int(slots.owner.max()) + 1
-        self._group_options(members)
+        self._group_options(slots, members)
         self._counted = np.array([count.slots[self._leaders] for count in branch.counts], float)
         self._counted = self._counted.reshape(len(branch.counts), len(self.sizes))
         self._regions = np.array([count.region for count in branch.counts], bool).reshape(-1, self.node_count)
@@ -198,10 +198,10 @@ class Master:
         tolls = -self.duals[self._count_rows.stop :]
         return tuple(cut for cut, toll in zip(self.cuts, tolls, strict=True) if toll > 1e-9)
 
-    def _group_options(self, members: np.ndarray) -> None:
+    def _group_options(self, slots: Slots, members: np.ndarray) -> None:
         """Options of a customer that fill the same classes are one kind, and one column."""
         is_open = self._branch.is_open
-        owner, filled = self._slots.owner[is_open], self._slots.fills[is_open] @ members
+        owner, filled = slots.owner[is_open], slots.fills[is_open] @ members
         kinds = numbered(np.column_stack([owner, filled]))
         first = np.unique(kinds, return_index=True)[1]
         self.kind_of = np.full(len(is_open), -1)

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from functools import cache
 from itertools import pairwise
 from typing import NamedTuple
 
@@ -216,6 +217,7 @@ class Labeler:
         return Routes(paths, values)
 
 
+@cache
 def load_kernels() -> None:
     """Compile the kernels, or load them from disk, by running them on one customer."""
     instance = Instance.from_dict(

@@ -61,7 +61,8 @@ def shrink_fleet(tracker: Tracker, start: Sequence[Route]) -> list[Route]:
 def likely_fleet(bounds: CheapBounds) -> int:
     """A first guess, on the generous side."""
     instance, days = bounds.instance, bounds.slots // bounds.instance.vehicles
-    needs = [max(customer.vehicle or 1 for customer in instance.customers)]
+    sizes = _possible_sizes(instance)
+    needs = [sizes[0]]
     if instance.day_length:
         trip = min(0.6 * instance.day_length, 2 * float(np.median(instance.matrix[0])) / bounds.top_speed)
         needs.append(
@@ -71,7 +72,7 @@ def likely_fleet(bounds: CheapBounds) -> int:
         )
     if instance.capacity:
         needs.append(math.ceil(1.15 * bounds.visits @ instance.nodes.demand / days / instance.capacity))
-    return min(max(needs), _possible_sizes(instance)[-1])
+    return min(max(needs), sizes[-1])
 
 
 def _possible_sizes(instance: Instance) -> range:

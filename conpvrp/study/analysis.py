@@ -12,13 +12,13 @@ import pandas as pd
 from matplotlib.figure import Figure
 from matplotlib.ticker import PercentFormatter
 
-from conpvrp.formats.csv_text import csv_text
 from conpvrp.formats.files import write_atomically
 from conpvrp.report.figures import figure_bytes, house_style
 from conpvrp.report.palette import COLOURS
 from conpvrp.report.tables import Table
 from conpvrp.study.charts import Chart
 from conpvrp.study.documents import write_report
+from conpvrp.study.results import frame_csv
 from conpvrp.study.statistics import anova, paired_tests, replicates, varied_factors
 
 _ORDER = {"W": 0, "M": 1, "S": 2}
@@ -43,10 +43,7 @@ def analyze(gaps: pd.DataFrame, folder: Path) -> list[Table]:
                 )
     for file, frames in (("paired-tests.csv", tests), ("anova.csv", variances)):
         if frames:
-            frame = pd.concat(frames).astype(object)
-            write_atomically(
-                folder / file, csv_text([list(frame), *frame.where(frame.notna(), None).to_numpy().tolist()])
-            )
+            write_atomically(folder / file, frame_csv(pd.concat(frames)))
     lines = [
         "The response is the gap, (value - bound) / value. A run with no plan or no bound counts as 100%."
     ]

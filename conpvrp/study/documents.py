@@ -11,14 +11,14 @@ from conpvrp.formats.files import write_atomically
 from conpvrp.report.pages import page
 from conpvrp.report.tables import Table
 from conpvrp.study.charts import Chart, comparison_charts
-from conpvrp.study.results import results_text
+from conpvrp.study.results import frame_csv
 from conpvrp.study.store import Store
 from conpvrp.study.summaries import run_table, solver_table, trouble_tables
 
 
 def write_study(store: Store, frame: pd.DataFrame, title: str, tables: Sequence[Table] = ()) -> list[Table]:
     """Returns the tables that are worth printing."""
-    write_atomically(store.path / "results.csv", results_text(frame))
+    write_atomically(store.path / "results.csv", frame_csv(frame))
     by_objective = [solver_table(frame, by_objective=True)] * (frame["objective"].nunique() > 1)
     summaries, troubles = [solver_table(frame), *by_objective], trouble_tables(frame)
     columns = {"Time limit, s": "time_limit", "Threads": "threads", "conpvrp": "conpvrp_version"}

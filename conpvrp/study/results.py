@@ -32,9 +32,9 @@ def results_frame(store: Store, runs: Sequence[Run]) -> pd.DataFrame:
     return frame
 
 
-def results_text(frame: pd.DataFrame) -> str:
-    cells = frame[COLUMNS].astype(object)
-    return csv_text([COLUMNS, *cells.where(cells.notna(), None).to_numpy().tolist()])
+def frame_csv(frame: pd.DataFrame) -> str:
+    cells = frame.astype(object)
+    return csv_text([list(cells), *cells.where(cells.notna(), None).to_numpy().tolist()])
 
 
 def contradictions(frame: pd.DataFrame) -> pd.Series:

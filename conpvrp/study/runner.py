@@ -14,8 +14,12 @@ from conpvrp.study.design import Run
 from conpvrp.study.store import Store
 
 
+def distinct_runs(runs: Sequence[Run]) -> list[Run]:
+    return list({run.key: run for run in runs}.values())
+
+
 def pending_runs(store: Store, runs: Sequence[Run], retry_failed: bool) -> list[Run]:
-    return [run for run in {run.key: run for run in runs}.values() if not store.is_done(run, retry_failed)]
+    return [run for run in distinct_runs(runs) if not store.is_done(run, retry_failed)]
 
 
 def default_jobs(runs: Sequence[Run]) -> int:

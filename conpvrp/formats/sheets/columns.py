@@ -7,13 +7,12 @@ from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any, TypeVar
 
-from conpvrp.formats.grids import Grid
+from conpvrp.formats.grids import HEADER_ROWS, Grid
 from conpvrp.formats.sheets.words import plain
 from conpvrp.formats.typed_cells import cell_text
 from conpvrp.problem.errors import InputError
 
 Value = TypeVar("Value")
-_TOP = 40  # rows in which the header is looked for
 _TITLE_LENGTH = 80
 
 
@@ -59,7 +58,10 @@ class Row:
 
 class Sheet:
     def __init__(self, grid: Grid, vocabulary: Vocabulary) -> None:
-        self._grid, self.top = grid, max(list(grid)[:_TOP], key=lambda number: vocabulary.score(grid[number]))
+        self._grid, self.top = (
+            grid,
+            max(list(grid)[:HEADER_ROWS], key=lambda number: vocabulary.score(grid[number])),
+        )
         self.titles = [cell_text(cell) for cell in grid[self.top]]
         self.problems: list[str] = []
         self.columns: dict[str, int] = {}

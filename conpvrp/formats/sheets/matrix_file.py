@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 
 from conpvrp.formats.files import read_bytes
-from conpvrp.formats.grids import Grid, parse_grid
+from conpvrp.formats.grids import HEADER_ROWS, Grid, parse_grid
 from conpvrp.formats.typed_cells import NumberReader, id_matcher
 from conpvrp.problem.errors import InputError, blaming
 from conpvrp.problem.limits import MAX_NUMBER
@@ -33,7 +33,7 @@ def read_matrix(path: Path, ids: Sequence[str]) -> np.ndarray:
 
     with blaming(path):
         grid = parse_grid(read_bytes(path), score)
-        top = next((n for n in list(grid)[:40] if _is_pair_header(grid[n])), None)
+        top = next((n for n in list(grid)[:HEADER_ROWS] if _is_pair_header(grid[n])), None)
         lines = _pair_lines(grid, top, node_of) if top else _square_lines(grid, node_of, ids)
         reader = NumberReader(cell for row in list(grid.values())[:300] for cell in row[1:50])
         minutes = _minutes_per_unit(grid, top)
@@ -86,7 +86,9 @@ def _pair_lines(grid: Grid, top: int, node_of: Callable[[Any], int | None]) -> I
 
 
 def _square_lines(grid: Grid, node_of: Callable[[Any], int | None], ids: Sequence[str]) -> Iterator[Line]:
-    top = max(list(grid)[:40], key=lambda number: len({node_of(cell) for cell in grid[number]} - {None}))
+    top = max(
+        list(grid)[:HEADER_ROWS], key=lambda number: len({node_of(cell) for cell in grid[number]} - {None})
+    )
     header, body = grid[top], {number: row for number, row in grid.items() if number > top}
     first_rows = list(body.values())[:200]
     if first_rows and len(header) == len(first_rows[0]) - 1:  # R leaves out the corner
