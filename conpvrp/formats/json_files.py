@@ -16,7 +16,8 @@ from conpvrp.problem.plan import Route
 from conpvrp.problem.result import PLAN_FORMAT
 from conpvrp.problem.validation import Label, Record, Whole
 
-INSTANCE_FORMAT = 1
+INSTANCE_FORMAT = 2
+_KEYS_SINCE_FORMAT_2 = {"details", "cycle"}
 
 
 def looks_like_json(text: str) -> bool:
@@ -31,7 +32,10 @@ def parse_instance(text: str) -> Instance:
 
 
 def instance_text(instance: Instance) -> str:
-    return json_text({"format": INSTANCE_FORMAT} | instance.to_dict())
+    """In the oldest format that can hold it, so that earlier releases open what they can."""
+    fields = instance.to_dict()
+    keys = set(fields).union(fields.get("depot", ()), *fields["customers"])
+    return json_text({"format": 2 if keys & _KEYS_SINCE_FORMAT_2 else 1} | fields)
 
 
 class _PlanPart(Record):

@@ -2,11 +2,12 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping
 from typing import Annotated, Self
 
-from pydantic import Field, field_validator, model_validator
+from pydantic import Field, field_serializer, field_validator, model_validator
 
-from conpvrp.problem.limits import MAX_PATTERNS
+from conpvrp.problem.limits import MAX_CYCLE_WEEKS, MAX_PATTERNS
 from conpvrp.problem.validation import Amount, Count, Label, Number, Record, Text
 
 Pattern = Annotated[tuple[Count, ...], Field(min_length=1)]
@@ -19,6 +20,16 @@ class Place(Record):
     lat: Annotated[Number, Field(ge=-90, le=90)] | None = None
     lon: Annotated[Number, Field(ge=-180, le=180)] | None = None
     service: Amount = 0.0
+    details: tuple[tuple[Text, Text], ...] = ()  # titles and texts for the driver; an object in files
+
+    @field_validator("details", mode="before")
+    @classmethod
+    def _as_pairs(cls, details: object) -> object:
+        return tuple(details.items()) if isinstance(details, Mapping) else details
+
+    @field_serializer("details")
+    def _as_object(self, details: tuple[tuple[str, str], ...]) -> dict[str, str]:
+        return dict(details)
 
     @model_validator(mode="after")
     def _coordinates_come_in_pairs(self) -> Self:
@@ -44,6 +55,7 @@ class Customer(Place):
     window: tuple[Amount, Amount | None] | None = None
     demand: Amount = 0.0
     vehicle: Count | None = None
+    cycle: Annotated[Count, Field(le=MAX_CYCLE_WEEKS)] | None = None  # weeks; needed if the horizon cuts it
 
     @field_validator("patterns")
     @classmethod
