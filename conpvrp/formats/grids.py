@@ -6,27 +6,24 @@ import csv
 import io
 import logging
 import re
-import zipfile
-from collections.abc import Callable, Collection, Iterable, Sequence
+from collections import Counter
+from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
+from itertools import islice
 from pathlib import Path
 from typing import Any
 
 from conpvrp.formats.csv_text import unguarded
 from conpvrp.formats.files import decode, read_bytes
+from conpvrp.formats.workbooks import is_workbook, read_sheets
 from conpvrp.problem.errors import InputError
 
 Grid = dict[int, list[Any]]
 """The rows that are not empty, by their number in the file. A workbook's cells keep their types."""
+HeaderScore = Callable[[Sequence[Any]], float]
 
 MAX_ROWS = 1_000_000
-_MAX_UNPACKED = 1_000_000_000
 _SEPARATORS = ",;\t|"
 HEADER_ROWS = 40  # in which the header is looked for
-_ZIP, _OLD_EXCEL = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
-
-
-def is_workbook(data: bytes) -> bool:
-    return data.startswith((_ZIP, _OLD_EXCEL))
 
 
 def read_grid(path: Path, titles: Collection[str]) -> Grid:
@@ -35,37 +32,54 @@ def read_grid(path: Path, titles: Collection[str]) -> Grid:
 
 
 def parse_grid(
-    data: bytes,
-    header_score: Callable[[Sequence[Any]], float],
-    sheet: str | None = None,
-    encoding: str | None = None,
+    data: bytes, header_score: HeaderScore, sheet: str | None = None, encoding: str | None = None
 ) -> Grid:
-    def best_header(rows: Iterable[Sequence[Any]]) -> float:
-        return max((header_score(row) for row, _ in zip(rows, range(HEADER_ROWS), strict=False)), default=0)
+    """The grid with the best header."""
+    grids = parse_grids(data, header_score, sheet, encoding)
+    return grids[best_sheet(grids, header_score)]
 
+
+def parse_grids(
+    data: bytes, header_score: HeaderScore, sheet: str | None = None, encoding: str | None = None
+) -> dict[str, Grid]:
+    """Every visible sheet that is not empty, by name. A CSV file has one."""
     if is_workbook(data):
-        sheets = _sheets(data, sheet)
-        scores = {name: best_header(grid.values()) for name, grid in sheets.items()}
-        best, *rivals = sorted(scores, key=lambda name: -scores[name])
-        if rivals := [name for name in rivals if scores[name] >= max(3, 0.7 * scores[best])]:
-            logging.getLogger("conpvrp").warning(
-                f"Warning: the sheet '{best}' is read, not '{rivals[0]}'; see --sheet."
-            )
-        grid = sheets[best]
+        grids = {name: _filled(rows) for name, rows in read_sheets(data, sheet).items()}
     else:
         text = decode(data, encoding)
-        stated = re.match(r'"?sep=(.)"?\n', text, re.IGNORECASE)
-        top = [line[:100_000] for line in text[:2_000_000].split("\n") if line.strip(_SEPARATORS + " ")][
-            :HEADER_ROWS
-        ]
-        separators = stated[1] if stated else _SEPARATORS
-        separator = max(
-            separators, key=lambda it: best_header(csv.reader(top, delimiter=it, skipinitialspace=True))
-        )
-        grid = _csv_rows(text, separator)
-    if not grid:
+        grids = {"": _csv_rows(text, _separator(text, header_score))}
+    if not any(grids.values()):
         raise InputError("is empty")
-    return grid
+    return {name: grid for name, grid in grids.items() if grid}
+
+
+def best_sheet(grids: Mapping[str, Grid], header_score: HeaderScore) -> str:
+    scores = {name: _best_header(grid.values(), header_score) for name, grid in grids.items()}
+    best, *rivals = sorted(scores, key=lambda name: -scores[name])
+    if rivals := [name for name in rivals if scores[name] >= max(3, 0.7 * scores[best])]:
+        logging.getLogger("conpvrp").warning(
+            f"Warning: the sheet '{best}' is read, not '{rivals[0]}'; see --sheet."
+        )
+    return best
+
+
+def _best_header(rows: Iterable[Sequence[Any]], header_score: HeaderScore) -> float:
+    return max(map(header_score, islice(rows, HEADER_ROWS)), default=0)
+
+
+def _separator(text: str, header_score: HeaderScore) -> str:
+    """The one that gives the best header or, where no title is known, the most cells in every row."""
+    if stated := re.match(r'"?sep=(.)"?\n', text, re.IGNORECASE):
+        return stated[1]
+    lines = (line[:100_000] for line in text[:2_000_000].split("\n") if line.strip(_SEPARATORS + " "))
+    top = list(islice(lines, HEADER_ROWS))
+
+    def merit(separator: str) -> tuple[float, int]:
+        rows = [next(csv.reader([line], delimiter=separator, skipinitialspace=True)) for line in top]
+        widths = Counter(len(row) for row in rows if len(row) > 1)
+        return _best_header(rows, header_score), max(widths.values(), default=0)
+
+    return max(_SEPARATORS, key=merit)
 
 
 def _csv_rows(text: str, separator: str) -> Grid:
@@ -85,24 +99,5 @@ def _csv_rows(text: str, separator: str) -> Grid:
     return grid
 
 
-def _sheets(data: bytes, wanted: str | None) -> dict[str, Grid]:
-    from python_calamine import CalamineError, CalamineWorkbook, SheetVisibleEnum
-
-    try:
-        if data.startswith(_ZIP):
-            with zipfile.ZipFile(io.BytesIO(data)) as archive:
-                if sum(member.file_size for member in archive.infolist()) > _MAX_UNPACKED:
-                    raise InputError(f"unpacks to more than the limit of {_MAX_UNPACKED // 10**6:,} MB")
-        book = CalamineWorkbook.from_filelike(io.BytesIO(data))
-        shown = [each.name for each in book.sheets_metadata if each.visible == SheetVisibleEnum.Visible]
-        names = [name for name in book.sheet_names if name.lower() == wanted.lower()] if wanted else shown
-        if not names:
-            raise InputError(f"has no sheet '{wanted}'; it has {', '.join(book.sheet_names)}")
-        return {name: _cells(book.get_sheet_by_name(name).to_python(skip_empty_area=False)) for name in names}
-    except (CalamineError, zipfile.BadZipFile) as error:
-        raise InputError(f"is not a workbook that can be opened ({error})") from None
-
-
-def _cells(rows: Iterable[Sequence[Any]]) -> Grid:
-    tidy = ([cell.strip() if isinstance(cell, str) else cell for cell in row] for row in rows)
-    return {number: row for number, row in enumerate(tidy, 1) if any(cell != "" for cell in row)}
+def _filled(rows: Iterable[list[Any]]) -> Grid:
+    return {number: row for number, row in enumerate(rows, 1) if any(cell != "" for cell in row)}
