@@ -6,6 +6,7 @@ import functools
 import inspect
 import sys
 from collections.abc import Callable
+from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
@@ -14,11 +15,25 @@ import conpvrp
 from conpvrp.problem.errors import InputError
 
 if TYPE_CHECKING:
+    from conpvrp.formats.sheets.questions import Question
     from conpvrp.problem.instance import Instance
 
 SheetOptions = dict[str, Any]
 _SHEET_OPTIONS = {
     "depot": (str, "LAT,LON", "Where routes start and end.  [default: the row with the id 'depot']"),
+    "column": (
+        list[str],
+        "NAME=HEADER",
+        "The column that holds id, latitude, frequency and so on. May be repeated.",
+    ),
+    "code": (list[str], "CODE=MEANING", "What a code of yours means, such as A=weekly. May be repeated."),
+    "unit": (
+        list[str],
+        "NAME=UNIT",
+        "Of a column, such as frequency=weeks or service=seconds. May be repeated.",
+    ),
+    "frequency": (str, "TEXT", "For rows that give none."),
+    "language": (str, "CODE", "en, es, pt, fr or de, for words that differ.  [default: the header's]"),
     "weeks": (int, "N", "The horizon.  [default: 4]"),
     "start_date": (str, "YYYY-MM-DD", "The first day.  [default: next Monday]"),
     "working_days": (str, "DAYS", "[default: Mon-Fri]"),
@@ -32,6 +47,7 @@ _SHEET_OPTIONS = {
     "speed": (float, "KM/H", "[default: 40]"),
     "detour": (float, "FACTOR", "Road distance over straight distance.  [default: 1.3]"),
     "matrix": (str, "FILE", "Travel minutes, labelled by id."),
+    "matrix_column": (str, "HEADER", "The column of the matrix that holds the times."),
     "osrm": (str, "URL", "Travel minutes from this OSRM server."),
     "osrm_timeout": (float, "SECONDS", "For each request.  [default: 30]"),
     "sheet": (str, "NAME", "The workbook's sheet.  [default: the one with the customers]"),
@@ -39,12 +55,40 @@ _SHEET_OPTIONS = {
 }
 
 
+def _take_defaults(context: typer.Context, path: Path | None) -> Path | None:
+    """The file's options for the command itself. Those for the list are left to `read_sheet`."""
+    if path:
+        from conpvrp.formats.settings_file import pairs_of, read_settings
+
+        stored, defaults = read_settings(path, _SHEET_OPTIONS), {}
+        for option in context.command.params:
+            name = option.opts[0].lstrip("-").replace("-", "_")
+            if name in stored and name not in _SHEET_OPTIONS:
+                value = stored[name]
+                if isinstance(value, dict):
+                    value = [f"{key}={each}" for key, each in pairs_of(name, value).items()]
+                if option.multiple:
+                    defaults[str(option.name)] = list(map(str, value if isinstance(value, list) else [value]))
+                elif name != "out":  # an instance must not be written over the plan
+                    defaults[str(option.name)] = str(value)  # type: ignore[assignment]
+        context.default_map = defaults
+    return path
+
+
+_Settings = Annotated[
+    Path | None,
+    typer.Option(
+        metavar="FILE", help="Any of these options, in TOML.", is_eager=True, callback=_take_defaults
+    ),
+]
+
+
 def with_sheet_options(command: Callable[..., None]) -> Callable[..., None]:
     """Give a command the options of a customer list. Those that are set reach it as `sheet_options`."""
 
     @functools.wraps(command)
     def wrapped(**given: Any) -> None:
-        values = {name: given.pop(name) for name in _SHEET_OPTIONS}
+        values = {name: given.pop(name) for name in (*_SHEET_OPTIONS, "settings")}
         command(
             **given, sheet_options={name: value for name, value in values.items() if value not in (None, [])}
         )
@@ -63,6 +107,9 @@ def with_sheet_options(command: Callable[..., None]) -> Callable[..., None]:
         )
         for name, (kind, metavar, text) in _SHEET_OPTIONS.items()
     ]
+    added.append(
+        inspect.Parameter("settings", inspect.Parameter.KEYWORD_ONLY, default=None, annotation=_Settings)
+    )
     wrapped.__signature__ = inspect.Signature(own + added)  # type: ignore[attr-defined]
     wrapped.__annotations__ = {it.name: it.annotation for it in own + added}
     return wrapped
@@ -77,24 +124,25 @@ def load(
     if is_sheet(source) and not rounding:
         return load_sheet(source, vehicles, sheet_options), True
     instance = conpvrp.read(source, vehicles=vehicles, rounding=rounding)
-    if sheet_options:
-        flag = next(iter(sheet_options)).replace("_", "-")
-        raise InputError(f"--{flag}: applies only to a customer list in CSV or Excel", file=source)
+    if flags := [name.replace("_", "-") for name in sheet_options if name != "settings"]:
+        raise InputError(f"--{flags[0]}: applies only to a customer list in CSV or Excel", file=source)
     return instance, False
 
 
 def load_sheet(source: str, vehicles: int | None, sheet_options: SheetOptions) -> Instance:
-    from conpvrp.formats.sheets.customer_rows import UnclearFrequencyError
+    """On a terminal, what is unclear is asked."""
+    from conpvrp.formats.sheets.questions import UnansweredError
 
-    try:
-        return conpvrp.read_sheet(source, vehicles=vehicles, **sheet_options)
-    except UnclearFrequencyError as error:
-        if len(error.problems) > len(error.words) or not (
-            sys.stdin and sys.stdin.isatty() and sys.stderr.isatty()
-        ):
-            raise
-        answers = {word: _ask(word) for word in error.words}
-    return conpvrp.read_sheet(source, vehicles=vehicles, **sheet_options, **answers)
+    options = dict(sheet_options)
+    while True:
+        try:
+            return conpvrp.read_sheet(source, vehicles=vehicles, **options)
+        except UnansweredError as error:
+            if not (sys.stdin and sys.stdin.isatty() and sys.stderr.isatty()):
+                raise
+            for question in error.questions:
+                name, answer = question.option, _ask(question)
+                options[name] = [*options.get(name, []), answer] if "=" in answer else answer
 
 
 def fleet_size(text: str | None) -> int | None:
@@ -106,13 +154,15 @@ def fleet_size(text: str | None) -> int | None:
     return int(text)
 
 
-def _ask(word: str) -> str:
-    from conpvrp.formats.sheets.words import TWO_MEANINGS
+def _ask(question: Question) -> str:
+    from conpvrp.report.text import printable
 
-    first, second = TWO_MEANINGS[word]
-    while (answer := typer.prompt(f"Does '{word}' mean (1) {first} or (2) {second}?", err=True)) not in (
-        "1",
-        "2",
-    ):
+    readings = {str(number): reading for number, reading in enumerate(question.answers, 1)}
+    listed = " or ".join(f"({number}) {reading}" for number, reading in readings.items())
+    while (
+        number := typer.prompt(printable(f"Does '{question.subject}' mean {listed}?"), err=True)
+    ) not in readings:
         pass
-    return first if answer == "1" else second
+    answer = question.answers[readings[number]]
+    typer.echo(printable(f'Next time, give --{question.option} "{answer}".'), err=True)
+    return answer

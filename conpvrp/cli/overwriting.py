@@ -24,7 +24,7 @@ def refuse_replacing_input(path: Path) -> None:
     from conpvrp.formats.files import read_bytes
     from conpvrp.formats.grids import parse_grid
     from conpvrp.formats.sheets.columns import Sheet
-    from conpvrp.formats.sheets.customer_rows import CUSTOMER_COLUMNS
+    from conpvrp.formats.sheets.customer_columns import CUSTOMER_COLUMNS
 
     is_input = False
     with suppress(InputError):

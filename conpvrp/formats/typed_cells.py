@@ -10,6 +10,13 @@ from collections.abc import Callable, Iterable, Sequence
 _SPACES = re.compile("[\\s'\u2019]")
 _GROUPED = re.compile(r"[-+]?[1-9]\d{0,2}([.,])\d{3}")  # 1,234 or 1.234: a thousand, or a little over one
 _PLAIN = re.compile(r"[-+]?(\d+\.?\d*|\.\d+)(e[-+]?\d+)?", re.IGNORECASE)
+_ERROR = re.compile(  # as Excel and LibreOffice show them, in several languages
+    r"#(N/[AD]|NV|[¡¿]?[^\W\d_]+(/0|_DATA)?[!?])|#{3,}|Err:\d{3}", re.IGNORECASE
+)
+
+
+def is_error(cell: object) -> bool:
+    return isinstance(cell, str) and _ERROR.fullmatch(cell) is not None
 
 
 def cell_text(cell: object) -> str:

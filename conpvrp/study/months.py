@@ -11,12 +11,7 @@ from conpvrp.problem.instance import Instance
 from conpvrp.problem.limits import MAX_CUSTOMERS
 from conpvrp.solving.settings import whole_within
 
-_SHARES = {
-    Frequency.WEEKLY: 0.4,
-    Frequency.SEMIWEEKLY: 0.15,
-    Frequency.TWICE_A_MONTH: 0.25,
-    Frequency.MONTHLY: 0.2,
-}
+_SHARES = {Frequency(1): 0.4, Frequency(2): 0.15, Frequency(1, 2): 0.25, Frequency(1, 4): 0.2}
 _WINDOWS = [(0, 240), (120, 360), (240, 480)]
 _RUSH_HOURS = [{"from": 0, "speed": 0.6}, {"from": 90, "speed": 1}, {"from": 390, "speed": 0.7}]
 _DAY = 480

@@ -59,7 +59,7 @@ def test_null_means_absent(tmp_path):
         ({"vehicels": 1}, "did you mean 'vehicles'?"),
         ({"days": 10**9}, "days: is 1000000000, past the limit of 400"),
         ({"days": True}, "days: should be a number, not true"),
-        ({"format": 2}, "version 2 is newer than this release reads"),
+        ({"format": 3}, "version 3 is newer than this release reads"),
     ],
 )
 def test_bad_input_names_file_place_and_cause(tmp_path, changes, message):

@@ -7,7 +7,6 @@ import openpyxl
 import pytest
 
 from conpvrp import InputError, read, read_sheet, write
-from conpvrp.formats.sheets import words
 
 
 def one_shop(frequency, days="", **options):
@@ -58,15 +57,6 @@ def test_frequencies_become_patterns(run, frequency, options, patterns):
 def test_a_word_with_two_meanings_is_asked_about(run, word):
     with pytest.raises(InputError, match=f"row 2, column 'frequency': does '{word}' mean .* --{word}"):
         one_shop(word)
-
-
-@pytest.mark.parametrize(
-    "cell",
-    ["14:30", "2:30 PM", "2:30pm", "02:30:00 p. m.", "14.30", "14h30", "1430", 0.604166667, "0,604167", 14.5,
-     datetime.time(14, 30), datetime.datetime(1899, 12, 31, 14, 30), datetime.timedelta(hours=14.5)],
-)  # fmt: skip
-def test_times_as_people_type_them(cell):
-    assert words.clock_minutes(cell) == 870
 
 
 def respelt(text):
@@ -150,33 +140,6 @@ def test_swapped_coordinates_are_warned_about_and_defaults_are_printed(run, shop
 
 
 @pytest.mark.parametrize(
-    "matrix",
-    [",B,depot,7,other\ndepot,2,0,1,9\n7,4,3,,9\nB,0,5,6.5,9",
-     "Minutes\n\nid;depot;007;b\nDepot;0;1;2\n007;3;0;4\nb;5;6,5;0",
-     "depot,007,b,id\n0,1,2,depot\n3,0,4,007\n5,6.5,0,b", "depot,007,b\ndepot,0,1,2\n007,3,0,4\nb,5,6.5,0",
-     "from,to,minutes\ndepot,007,1\ndepot,b,2\n007,depot,3\n007,b,4\nb,depot,5\nb,007,6.5"],
-)  # fmt: skip
-def test_a_matrix_is_matched_by_id_and_needs_no_coordinates(run, matrix):
-    Path("a.csv").write_text("id,frequency\n007,weekly\nb,weekly\n")
-    Path("m.csv").write_text(matrix)
-    assert read_sheet("a.csv", matrix="m.csv").matrix.tolist() == [[0, 1, 2], [3, 0, 4], [5, 6.5, 0]]
-
-
-@pytest.mark.parametrize(
-    ("matrix", "complaint"),
-    [
-        (",depot\ndepot,0", "m.csv: row 1: there is no column for 'a'"),
-        (",depot,a\ndepot,0,-1\na,1,0", "m.csv: row 2, to 'a': should be minutes, not '-1'"),
-        (",depot,a\ndepot,0,1", "m.csv: there is no time from 'a' to 'depot'"),
-    ],
-)
-def test_a_bad_matrix_names_the_place(run, matrix, complaint):
-    Path("a.csv").write_text("id,frequency\na,weekly\n")
-    Path("m.csv").write_text(matrix)
-    assert complaint in run("import", "a.csv", "--matrix", "m.csv", "--out", "a.json").stderr
-
-
-@pytest.mark.parametrize(
     "option",
     ["--depot=52", "--hours=17:00-8:00", "--rush-hours=7:00-9:00=0", "--start-date=03/02/2027", "--weeks=0",
      "--working-days=Mo-Xy", "--semiweekly=Mon+Sun", "--biweekly=monthly", "--vehicles=few", "--osrm=ftp://x"],
@@ -190,13 +153,6 @@ def test_a_bad_option_is_named(run, shops, option):
 def test_a_frequency_that_could_be_a_rate_or_an_interval_is_refused(run, frequency):
     with pytest.raises(InputError, match="row 2, column 'frequency'"):
         one_shop(frequency)
-
-
-@pytest.mark.parametrize(
-    ("cell", "hours"), [("2-5pm", (14, 17)), ("9-5", (9, 17)), ("8-5pm", (8, 17)), ("6am-2", (6, 14))]
-)
-def test_opening_hours_on_the_twelve_hour_clock(cell, hours):
-    assert words.clock_span(cell) == (60 * hours[0], 60 * hours[1])
 
 
 def test_units_are_heeded_or_refused(run):

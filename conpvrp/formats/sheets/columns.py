@@ -3,54 +3,96 @@
 from __future__ import annotations
 
 import re
+from collections import defaultdict
 from collections.abc import Callable, Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+from functools import cached_property
 from typing import Any, TypeVar
 
 from conpvrp.formats.grids import HEADER_ROWS, Grid
-from conpvrp.formats.sheets.words import plain
-from conpvrp.formats.typed_cells import cell_text
-from conpvrp.problem.errors import InputError
+from conpvrp.formats.sheets.questions import Question, UnansweredError
+from conpvrp.formats.sheets.words import concepts, languages_of, plain
+from conpvrp.formats.typed_cells import cell_text, is_error
+from conpvrp.formats.workbooks import UNCALCULATED, column_letters
+from conpvrp.problem.errors import InputError, suggestion
 
 Value = TypeVar("Value")
-_TITLE_LENGTH = 80
+_SAMPLE = 200  # cells that tell what a column holds
+_ROWS_NAMED = 8
 
 
+@dataclass(frozen=True)
 class Vocabulary:
-    """For each field, patterns of its usual titles, the surest first. Case, spaces and units do not count."""
+    """For each field, the concepts of its titles, the surest first and parted by commas.
 
-    def __init__(self, titles: Mapping[str, str]) -> None:
-        self._patterns = [
-            (field, re.compile(each)) for field, text in titles.items() for each in text.split()
-        ]
+    Their order does not count. `a|b` is either, and what is in brackets may be added. A title that ends in
+    `?` counts only if the cells pass the field's test in `fits`. That test also decides between fields that
+    share a title.
+    """
 
-    def match(self, title: object) -> tuple[int, str] | None:
-        text = plain(title)[:_TITLE_LENGTH].replace("#", "no")
-        for variant in (text, re.sub(r"[(\[].*", "", text)):
-            word = re.sub("[^a-z0-9]", "", variant)
-            for rank, (field, pattern) in enumerate(self._patterns):
-                if pattern.fullmatch(word):
-                    return rank, field
-        return None
+    titles: Mapping[str, str]
+    fits: Mapping[str, Callable[[Any], object]] = field(default_factory=dict)
+    chosen: Mapping[str, str] = field(default_factory=dict)  # by the user: a title, a letter, or "" for none
+
+    def matches(self, title: str) -> list[tuple[int, str, bool]]:
+        """The rank, the field and whether it is sure, best first. A remark in brackets may be left out."""
+        for variant in (title, re.sub(r"[(\[].*", "", title)):
+            said = set(concepts(variant))
+            found = [
+                (rank, name, is_sure)
+                for rank, (name, needed, allowed, is_sure) in enumerate(self._patterns)
+                if said <= allowed and all(said & each for each in needed)
+            ]
+            if found:
+                return found
+        return []
 
     def score(self, row: Sequence[object]) -> int:
-        return len({found[1] for cell in row[:200] if isinstance(cell, str) and (found := self.match(cell))})
+        titles = [cell for cell in row[:200] if isinstance(cell, str) and cell]
+        chosen = {plain(title) for title in self.chosen.values()} & set(map(plain, titles))
+        return len({found[0][1] for title in titles if (found := self.matches(title))}) + len(chosen)
+
+    @cached_property
+    def _patterns(self) -> list[tuple[str, list[set[str]], set[str], bool]]:
+        return [
+            (
+                name,
+                [set(word.split("|")) for word in re.sub(r"\(.*?\)|\?", "", text).split()],
+                set(re.findall(r"\w+", text)),
+                not text.endswith("?"),
+            )
+            for name, texts in self.titles.items()
+            for text in texts.split(",")
+        ]
 
 
 @dataclass
 class Row:
-    """Reading a bad cell adds to `problems`, so that all of them are reported at once."""
+    """Reading a bad cell adds to the sheet's problems, so that all of them are reported at once."""
 
     number: int
-    cells: Mapping[str, Any]
+    cells: dict[str, Any]
     sheet: Sheet
 
     def read(self, field: str, parse: Callable[[Any], Value]) -> Value | None:
+        if field not in self.cells:
+            return None
+        if is_error(cell := self.cells[field]):
+            fault = "a formula that was never calculated" if cell == UNCALCULATED else f"the error {cell}"
+            self.complain(
+                field, f"cell {column_letters(self.sheet.columns[field])}{self.number} holds {fault}"
+            )
+            return None
+        return self.attempt(field, lambda: parse(cell))
+
+    def attempt(self, field: str, work: Callable[[], Value]) -> Value | None:
         try:
-            return parse(self.cells[field]) if field in self.cells else None
+            return work()
+        except Question as question:
+            self.sheet.questions[field, question.key].append((self.number, question))
         except ValueError as error:
             self.complain(field, str(error))
-            return None
+        return None
 
     def complain(self, field: str, cause: str) -> None:
         self.sheet.problems.append(f"row {self.number}, {self.sheet.place(field)}: {cause}")
@@ -58,45 +100,48 @@ class Row:
 
 class Sheet:
     def __init__(self, grid: Grid, vocabulary: Vocabulary) -> None:
-        self._grid, self.top = (
-            grid,
-            max(list(grid)[:HEADER_ROWS], key=lambda number: vocabulary.score(grid[number])),
-        )
-        self.titles = [cell_text(cell) for cell in grid[self.top]]
+        self.grid, self.vocabulary = grid, vocabulary
+        self.top = max(list(grid)[:HEADER_ROWS], key=lambda number: self._merit(grid[number]))
+        self.titles = [" ".join(cell_text(cell).split()) for cell in grid[self.top]]
+        self.languages = languages_of(self.titles)
         self.problems: list[str] = []
-        self.columns: dict[str, int] = {}
-        matches = sorted(
-            (found, column) for column, title in enumerate(self.titles) if (found := vocabulary.match(title))
-        )
-        for (_, field), column in matches:
-            first = self.columns.setdefault(field, column)
-            if first != column and plain(self.titles[first]) == plain(self.titles[column]):
-                raise InputError(f"row {self.top}: there are two columns '{self.titles[column]}'")
+        self.questions: dict[tuple[str, object], list[tuple[int, Question]]] = defaultdict(list)
+        self.columns = {name: self._find(name, it) for name, it in vocabulary.chosen.items() if it}
+        found = [(self._field_of(column), column) for column in self.unused_columns]
+        for (_, name), column in sorted((match, column) for match, column in found if match):
+            if name not in vocabulary.chosen:
+                self._take(name, column)
 
     @property
-    def unused_titles(self) -> list[str]:
-        return [
-            title for column, title in enumerate(self.titles) if title and column not in self.columns.values()
-        ]
+    def unused_columns(self) -> list[int]:
+        return [n for n, title in enumerate(self.titles) if title and n not in self.columns.values()]
+
+    @property
+    def problem_count(self) -> int:
+        return len(self.problems) + sum(map(len, self.questions.values()))
+
+    def title(self, field: str) -> str:
+        return self.titles[self.columns[field]] if field in self.columns else ""
 
     def place(self, field: str) -> str:
-        return f"column '{self.titles[self.columns[field]]}'" if field in self.columns else field
+        return f"column '{self.title(field)}'" if field in self.columns else field
 
-    def require(self, title: str, *fields: str) -> None:
+    def sample(self, column: int) -> list[Any]:
+        return [cell for cell in self._column(column) if cell not in ("", "-")][:_SAMPLE]
+
+    def require(self, title: str, *fields: str, hint: str = "") -> None:
         if not any(field in self.columns for field in fields):
             found = ", ".join(filter(None, self.titles))[:300]
-            self.problems.append(f"row {self.top}: there is no column '{title}' among {found}")
+            self.problems.append(f"row {self.top}: there is no column '{title}' among {found}{hint}")
 
     def rows(self, blanks: frozenset[str] = frozenset()) -> Iterator[Row]:
         """Without empty cells, without `blanks` outside ids and names, and without repeats of the header."""
-        for number, row in self._grid.items():
-            if number <= self.top or row == self._grid[self.top]:
-                continue
+        for number, row in self._body.items():
             cells = {field: row[column] for field, column in self.columns.items() if column < len(row)}
             kept = {
                 field: cell
                 for field, cell in cells.items()
-                if cell != "" and (field in ("id", "name") or str(cell).lower() not in blanks)
+                if cell != "" and (field in ("id", "name") or plain(cell) not in blanks)
             }
             if any(cell != "" for cell in row[len(self.titles) :]) and self._is_text:
                 self.problems.append(f"row {number}: has more cells than the header; are quotes missing?")
@@ -104,9 +149,73 @@ class Sheet:
                 yield Row(number, kept, self)
 
     def raise_problems(self) -> None:
+        asked = [
+            f"{rows_text([row for row, _ in cells])}, {self.place(name)}: {cells[0][1]}"
+            for (name, _), cells in self.questions.items()
+        ]
         if self.problems:
-            raise InputError(*self.problems)
+            raise InputError(*self.problems, *asked)
+        if asked:
+            error = UnansweredError(*asked)
+            error.questions = [cells[0][1] for cells in self.questions.values()]
+            raise error
+
+    @cached_property
+    def _body(self) -> Grid:
+        return {n: row for n, row in self.grid.items() if n > self.top and row != self.grid[self.top]}
+
+    def _column(self, column: int) -> list[Any]:
+        return [row[column] if column < len(row) else "" for row in self._body.values()]
+
+    def _merit(self, row: Sequence[object]) -> tuple[int, int]:
+        """One known word may be a title above the table. Of equal rows, the header has the most text."""
+        texts = {cell for cell in row if isinstance(cell, str) and re.search(r"[^\W\d_]", cell)}
+        return max(1, self.vocabulary.score(row)), len(texts)
+
+    def _find(self, name: str, wanted: str) -> int:
+        titles, letters = list(map(plain, self.titles)), list(map(column_letters, range(len(self.titles))))
+        if titles.count(plain(wanted)) > 1:
+            raise InputError(f"--column {name}: there are two columns '{wanted}'; give the letter of one")
+        if plain(wanted) in titles:
+            return titles.index(plain(wanted))
+        if wanted in letters:
+            return letters.index(wanted)
+        hint = suggestion(wanted, (title.lower() for title in self.titles if title))
+        raise InputError(f"--column {name}: row {self.top} has no column '{wanted}'; {hint}")
+
+    def _field_of(self, column: int) -> tuple[int, str] | None:
+        found = self.vocabulary.matches(self.titles[column])
+        for rank, name, _ in found:
+            if name not in self.vocabulary.fits or mostly(self.vocabulary.fits[name], self.sample(column)):
+                return rank, name
+        return next(((rank, name) for rank, name, is_sure in found if is_sure), None)
+
+    def _take(self, name: str, column: int) -> None:
+        first = self.columns.setdefault(name, column)
+        is_twin = first != column and plain(self.titles[first]) == plain(self.titles[column])
+        if is_twin and self.sample(column) and self._column(first) != self._column(column):
+            raise InputError(
+                f"row {self.top}: there are two columns '{self.titles[column]}'; rename one, or choose it by"
+                f" its letter, as in --column {name}={column_letters(first)}"
+            )
 
     @property
     def _is_text(self) -> bool:
         return bool(self.titles[-1])  # a workbook pads its header to the widest row
+
+
+def mostly(test: Callable[[Any], object], cells: Sequence[Any]) -> bool:
+    """Whether `test` holds for more than half of the cells. A question counts, another error does not."""
+
+    def passes(cell: object) -> bool:
+        try:
+            return (found := test(cell)) is not None and found is not False
+        except ValueError as error:
+            return isinstance(error, Question)
+
+    return 2 * sum(map(passes, cells)) > len(cells)
+
+
+def rows_text(rows: Sequence[int]) -> str:
+    more = ", ..." * (len(rows) > _ROWS_NAMED)
+    return f"row{'s' * (len(rows) > 1)} {', '.join(map(str, rows[:_ROWS_NAMED]))}{more}"

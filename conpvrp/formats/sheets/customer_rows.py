@@ -4,158 +4,122 @@ from __future__ import annotations
 
 import datetime
 import re
-from collections import defaultdict
 from typing import Any
 
-from conpvrp.formats.sheets import words
-from conpvrp.formats.sheets.columns import Row, Sheet, Vocabulary
-from conpvrp.formats.sheets.settings import SheetSettings, meanings_of
+from conpvrp.formats.sheets import opening_hours
+from conpvrp.formats.sheets.columns import Row, Sheet
+from conpvrp.formats.sheets.customer_columns import DAY_FIELDS, unused_rules
+from conpvrp.formats.sheets.footers import is_footer
+from conpvrp.formats.sheets.locations import Locations
+from conpvrp.formats.sheets.meanings.amounts import DurationReader, amount
+from conpvrp.formats.sheets.settings import SheetSettings
+from conpvrp.formats.sheets.visit_days import VisitDays
+from conpvrp.formats.sheets.words import plain, spellings
 from conpvrp.formats.typed_cells import NumberReader, cell_text
 from conpvrp.problem import limits
 from conpvrp.problem.errors import InputError
-from conpvrp.problem.frequencies import WEEKDAYS, Frequency
 
-_WHO = "(customer|cust|client|shop|store|account|outlet|site|location|kunden?)"
-_MINUTES = "(in)?(min|mins|minutes)?"
-CUSTOMER_COLUMNS = Vocabulary(
-    {
-        "id": f"id {_WHO}(id|code|no|nr|number|nummer|ref) code|codigo|ref|reference|identifier no|nr|number",
-        "name": f"name|nombre|nom {_WHO}name {_WHO}|cliente|company|business",
-        "lat": "(gps)?lat(itude?)?(deg|degrees)?|breite(ngrad)?",
-        "lon": "(gps)?(lon|lng|long|longitude?)(deg|degrees)?|lange(ngrad)?",
-        "x": "x|xcoord(inate)?|easting",
-        "y": "y|ycoord(inate)?|northing",
-        "frequency": "(visit|delivery|service|call)?(frequency|freq)|frecuencia|frequence|frequenz"
-        " (frequency|visits|times|deliveries)(per|a)?(week|month) visits|schedule|cadence|howoften",
-        "service": f"service(time|duration)?{_MINUTES}"
-        f" (visit|stop|unload|unloading|dwell)(time|duration|minutes){_MINUTES}"
-        f" duration{_MINUTES}|minutes|servicio",
-        "opens": "opens?(at|from|time)?|opening(time)?|apertura (time)?window(start|open|from)|tw(start|open)"
-        " earliest(time)?|ready(time)?|from|start(time)?",
-        "closes": "closes?(at|time)?|closing(time)?|cierre (time)?window(end|close|to)|tw(end|close)"
-        " latest(time)?|due(time)?|until|to|end(time)?",
-        "window": "(opening)?hours|(time|delivery)?window|horario",
-        "demand": "demanda? load|quantity|qty|weight(kg)?|kg|volume|units|cases|boxes|crates|pallets",
-        "days": "(allowed|visit|delivery|available|open|preferred|permitted)?(week)?days?(allowed)?|dias",
-        "vehicle": "(fixed|assigned)?(vehicle|truck|van)(no|number|id)?|vehiculo",
-    }
-)
-_BLANKS = frozenset(["-", "--", "\u2013", "\u2014", "n/a", "na", "none", "null", "any", "all"])
 _LIKELY_FLEET = 99  # higher numbers are more often those painted on the trucks
-_DEPOT_WORDS = ("depot", "warehouse", "deposito")
-_NUMBERS = ("lat", "lon", "x", "y", "service", "demand")
-
-
-class UnclearFrequencyError(InputError):
-    """The sheet uses `words` that have two meanings, and may have other problems."""
-
-    words: tuple[str, ...] = ()
+_NUMBERS = ("latitude", "longitude", "x", "y", "service", "demand")
 
 
 class CustomerList:
     def __init__(self, sheet: Sheet, settings: SheetSettings) -> None:
-        self._sheet, self._settings = sheet, settings
-        self.axes = self._require_columns()
-        rows = list(sheet.rows(_BLANKS))
-        if len(rows) > limits.MAX_CUSTOMERS + 1:
-            raise InputError(f"has {len(rows):,} rows, past the limit of {limits.MAX_CUSTOMERS:,} customers")
-        numbers = [row.cells[field] for row in rows for field in _NUMBERS if field in row.cells]
-        self._amounts, self._degrees = NumberReader(numbers), NumberReader(numbers, has_thousands=False)
-        self._unclear: dict[str, list[int]] = defaultdict(list)
-        self.frequencies: set[Frequency] = set()
+        self.sheet, self._settings = sheet, settings
+        if settings.language:
+            sheet.languages = (settings.language.lower(),)
+        rows = self._rows()
+        typed = {row.number: cell_text(row.cells.get("frequency", "")) for row in rows}
+        for row in rows:
+            row.cells = {name: settings.decoded(name, cell) for name, cell in row.cells.items()}
+        self._numbers = NumberReader(
+            row.cells[name] for row in rows for name in _NUMBERS if name in row.cells
+        )
+        self.locations = Locations(sheet, rows, settings)
+        self._require_columns()
+        services = [row.cells["service"] for row in rows if "service" in row.cells]
+        self.service = DurationReader(
+            self._numbers, sheet.title("service"), services, settings.units.get("service")
+        )
+        self.days, self.hours = VisitDays(sheet, settings, typed), opening_hours.OpeningHours(rows, settings)
         self.row_of: dict[str, int] = {}
         self.depot: dict[str, Any] | None = None
         self.depot_id, self.depot_has_hours = "depot", False
-        self.customers = [found for row in rows if not _is_footer(row) and (found := self._read(row))]
-        self._raise_problems()
-
-    def _require_columns(self) -> tuple[str, ...]:
-        sheet = self._sheet
-        axes = ("x", "y") if "x" in sheet.columns and "lat" not in sheet.columns else ("lat", "lon")
-        if self._settings.matrix and not set(axes) & set(sheet.columns):
-            axes = ()  # type: ignore[assignment]
-        sheet.require("id", "id", "name")
-        sheet.require("frequency", "frequency", "days")
-        for axis in axes:
-            sheet.require({"lat": "latitude", "lon": "longitude"}.get(axis, axis), axis)
+        self.customers = [found for row in rows if (found := self._read(row))]
         sheet.raise_problems()
-        return axes
+        if not self.customers:
+            raise InputError(f"row {sheet.top}: there is no customer below the header")
+
+    def _rows(self) -> list[Row]:
+        if len(self.sheet.grid) > 2 * limits.MAX_CUSTOMERS:
+            raise _too_many(len(self.sheet.grid))
+        rows = list(self.sheet.rows(spellings("blank")))
+        self.footers = [row.number for row in rows if is_footer(row, rows)]
+        if len(rows) - len(self.footers) > limits.MAX_CUSTOMERS + 1:
+            raise _too_many(len(rows))
+        return [row for row in rows if row.number not in self.footers]
+
+    def _require_columns(self) -> None:
+        sheet = self.sheet
+        sheet.require("id", "id", "name", hint="; name it with --column id=HEADER")
+        likely = [title for title, kind in unused_rules(sheet) if kind == "frequencies"]
+        if self._settings.frequency is None:
+            others = [] if likely else ["days", *DAY_FIELDS]
+            hint = f'; name it with --column "frequency={[*likely, "HEADER"][0]}", or give all rows one with --frequency'
+            sheet.require("frequency", "frequency", *others, hint=hint)
+        self.locations.require_columns()
+        sheet.raise_problems()
 
     def _read(self, row: Row) -> dict[str, Any] | None:
-        id_field = "id" if "id" in self._sheet.columns else "name"
+        id_field = "id" if "id" in self.sheet.columns else "name"
         label = row.read(id_field, cell_text) or ""
-        if not label:
+        if id_field not in row.cells:
             row.complain(id_field, "is empty")
-        elif self.row_of.setdefault(label, row.number) != row.number:
+        elif label and self.row_of.setdefault(label, row.number) != row.number:
             row.complain(id_field, f"'{label}' is already in row {self.row_of[label]}")
-        place = {"name": row.read("name", cell_text) if id_field == "id" else None} | self._point(row)
-        marks = [
-            row.cells.get("frequency", ""),
-            label,
-            *[row.cells.get("name", "")] * ("frequency" not in row.cells),
-        ]
-        if any(words.plain(mark) in _DEPOT_WORDS for mark in marks):
+        place = {
+            "name": row.read("name", cell_text) if id_field == "id" else None,
+            **self.locations.fields(row),
+            "service": row.read("service", self.service.minutes),
+            "details": self._details(row),
+        }
+        if self._is_depot(row, label):
             if self.depot is not None:
                 row.complain(id_field, "is a second depot; a plan has one")
-            self.depot_has_hours = bool({"opens", "closes", "window"} & set(row.cells))
-            self.depot, self.depot_id = place | {"service": row.read("service", self._minutes)}, label
+            self.depot, self.depot_id = place, label
+            self.depot_has_hours = bool(set(opening_hours.FIELDS) & set(row.cells))
             return None
-        service = row.read("service", self._minutes)
         return place | {
             "id": label,
-            "patterns": self._patterns(row),
-            "service": self._settings.service if service is None else service,
-            "window": self._window(row),
-            "demand": row.read("demand", lambda cell: self._amount(_without("kg", cell))),
+            "service": self._settings.service if place["service"] is None else place["service"],
+            **self.days.fields(row),
+            **self.hours.fields(row),
+            "demand": row.read("demand", lambda cell: amount(cell, self._numbers)),
             "vehicle": row.read("vehicle", self._vehicle),
         }
 
-    def _point(self, row: Row) -> dict[str, float | None]:
-        point = {axis: row.read(axis, self._coordinate) for axis in self.axes}
-        for axis, value in point.items():
-            most = {"lat": 90, "lon": 180}.get(axis, limits.MAX_NUMBER)
-            if axis not in row.cells:
-                row.complain(axis, "is empty")
-            elif value is not None and abs(value) > most:
-                hint = "; are latitude and longitude swapped?" if abs(value) <= 180 else ""
-                row.complain(axis, f"should be from -{most:,.0f} to {most:,.0f}, not {value:g}{hint}")
-        return point
-
-    def _coordinate(self, cell: object) -> float:
-        if self.axes[0] == "x":
-            return (
-                self._amounts.number(cell)
-                if re.search(r"\d[.,]\d+[.,]", str(cell))
-                else self._degrees.number(cell)
-            )
-        if isinstance(cell, str) and (found := re.fullmatch(r"([\d.,\s°]+)([NSEW])", cell.upper())):
-            return self._degrees.number(found[1]) * (-1 if found[2] in "SW" else 1)
-        return self._degrees.number(cell)
-
-    def _amount(self, cell: object) -> float:
-        if not 0 <= (value := self._amounts.number(cell)) <= limits.MAX_NUMBER:
-            raise ValueError(f"should be from 0 to {limits.MAX_NUMBER:,.0f}, not {value:g}")
-        return value
-
-    def _minutes(self, cell: object) -> float:
-        if isinstance(cell, datetime.time | datetime.timedelta) or ":" in str(cell):
-            return words.clock_minutes(cell)
-        title = words.plain(self._sheet.titles[self._sheet.columns["service"]])
-        unit = (
-            60
-            if re.search(r"\b(h|hrs?|hours)\b", title)
-            else 1 / 60
-            if re.search(r"\b(s|secs?|seconds)\b", title)
-            else 1
+    def _is_depot(self, row: Row, label: str) -> bool:
+        """A shop may be called Bodega, so a name or a foreign word counts only where there are no visits."""
+        if {plain(label), plain(row.cells.get("frequency", ""))} & {*spellings("depot", "en"), "deposito"}:
+            return True
+        has_visits = {"frequency", "days", *DAY_FIELDS} & set(row.cells)
+        texts = [row.cells["frequency"]] if "frequency" in row.cells else self.sheet.grid[row.number]
+        return (not has_visits or "frequency" in row.cells) and bool(
+            set(map(plain, texts)) & spellings("depot")
         )
-        if (hours := _without("h|hrs?|hours?", cell)) != cell:
-            return 60 * self._amount(hours)
-        minutes = _without("min|mins|minutes?", cell)
-        return self._amount(minutes) * (unit if minutes == cell else 1)
+
+    def _details(self, row: Row) -> dict[str, str]:
+        cells, details = self.sheet.grid[row.number], {}
+        for column in self.sheet.unused_columns:
+            if column < len(cells) and cells[column] != "":
+                title = self.sheet.titles[column]
+                repeats = self.sheet.titles[:column].count(title)
+                details[f"{title} {repeats + 1}" if repeats else title] = _as_shown(cells[column])
+        return details
 
     def _vehicle(self, cell: object) -> int:
         found, fleet = (
-            re.fullmatch(r"(?:[a-z]+[ -]?)?#?(\d{1,9})(?:[.,]0+)?", words.plain(cell)),
+            re.fullmatch(r"(?:[a-z]+[ -]?)?#?(\d{1,9})(?:[.,]0+)?", plain(cell)),
             self._settings.vehicles,
         )
         if not found or not 1 <= int(found[1]) <= (fleet or limits.MAX_VEHICLES):
@@ -168,91 +132,12 @@ class CustomerList:
             )
         return int(found[1])
 
-    def _window(self, row: Row) -> tuple[float, float | None] | None:
-        opens, closes = row.read("window", words.clock_span) or (
-            row.read("opens", words.clock_minutes),
-            row.read("closes", lambda cell: words.clock_minutes(cell) or 24 * 60),
-        )
-        if opens is None and closes is None:
-            return None
-        begins, field = self._settings.shift[0], "window" if "window" in row.cells else "closes"
-        if closes is not None and closes < (opens or 0):
-            row.complain(field, "is before the opening time; use the 24-hour clock, or AM and PM")
-        elif closes is not None and closes < begins:
-            row.complain(
-                field, f"closes before work begins at {self._settings.calendar.clock(0)}; see --hours"
-            )
-        return max(0.0, (opens or 0) - begins), None if closes is None else closes - begins
 
-    def _patterns(self, row: Row) -> list[list[int]] | None:
-        horizon, allowed = self._settings.horizon, row.read("days", words.weekdays)
-        field = "frequency" if "frequency" in self._sheet.columns else "days"
-        if field not in row.cells:
-            row.complain(field, "is empty")
-            return None
-        wish = (
-            (self._choices(row.cells[field]) if allowed else None)
-            if field == "days"
-            else row.read(field, lambda cell: self._frequency(cell, row.number))
-        )
-        usable = [day for day in sorted(horizon.working_days) if allowed is None or day in allowed]
-        if isinstance(wish, Frequency):
-            self.frequencies.add(wish)
-            if patterns := horizon.patterns(wish, usable):
-                return patterns
-            names = ", ".join(WEEKDAYS[day] for day in usable) or "none"
-            row.complain("days" if allowed else field, f"'{wish}' does not fit its working days: {names}")
-        elif wish is not None:
-            if not (barred := [WEEKDAYS[day] for days in wish for day in days if day not in usable]):
-                return [horizon.on(days) for days in wish]
-            row.complain(field, f"{barred[0]} is not a working day, or not one of its allowed days")
-        return None
-
-    def _frequency(self, cell: object, row: int) -> Frequency | list[tuple[int, ...]] | None:
-        if (word := re.sub("[^a-z]", "", words.plain(cell))) in words.TWO_MEANINGS:
-            if self._settings.meaning(word) is None:
-                self._unclear[word].append(row)
-            return self._settings.meaning(word)
-        period = re.search("week|month", words.plain(self._sheet.titles[self._sheet.columns["frequency"]]))
-        if found := words.frequency(cell) or (period and words.frequency(f"{cell_text(cell)} a {period[0]}")):
-            return found
-        try:
-            return self._choices(cell)
-        except ValueError:
-            known = (
-                "daily, 3 times a week, twice a week, weekly, twice a month, monthly or days such as Mon+Thu"
-            )
-            raise ValueError(f"should be {known}, not '{cell_text(cell)}'") from None
-
-    @staticmethod
-    def _choices(cell: object) -> list[tuple[int, ...]]:
-        """`Mon+Thu or Tue+Fri` leaves the choice to the solver."""
-        return [words.weekdays(part) for part in re.split(r"\bor\b", words.plain(cell))]
-
-    def _raise_problems(self) -> None:
-        questions = [
-            f"row{'s' * (len(rows) > 1)} {', '.join(map(str, rows[:8]))}{', ...' * (len(rows) > 8)},"
-            f" {self._sheet.place('frequency')}: does '{word}' mean {' or '.join(words.TWO_MEANINGS[word])}?"
-            f" Say which with --{word} {meanings_of(word)}"
-            for word, rows in self._unclear.items()
-        ]
-        if questions:
-            error = UnclearFrequencyError(*self._sheet.problems, *questions)
-            error.words = tuple(self._unclear)
-            raise error
-        self._sheet.raise_problems()
-        if not self.customers:
-            raise InputError(f"row {self._sheet.top}: there is no customer below the header")
+def _as_shown(cell: object) -> str:
+    if isinstance(cell, datetime.time | datetime.datetime):
+        return str(cell).removesuffix(":00")
+    return cell_text(cell)
 
 
-def _without(unit: str, cell: object) -> object:
-    return re.sub(rf"(?i)(?<=\d)\s*({unit})\.?$", "", cell) if isinstance(cell, str) else cell
-
-
-def _is_footer(row: Row) -> bool:
-    """A line of totals or a remark: it has no place and no frequency."""
-    first = words.plain(next(iter(row.cells.values())))
-    has_data = {"frequency", "days"} & set(row.cells) and len(row.cells) > 1
-    return not has_data and bool(
-        re.match(r"(grand )?(total|sum)s?\b|#|(note|source|exported|generated|printed)s?\b", first)
-    )
+def _too_many(rows: int) -> InputError:
+    return InputError(f"has {rows:,} rows, past the limit of {limits.MAX_CUSTOMERS:,} customers")

@@ -9,8 +9,10 @@ from collections import defaultdict
 from collections.abc import Callable, Iterable
 
 from conpvrp.formats.grids import parse_grid
-from conpvrp.formats.sheets import words
 from conpvrp.formats.sheets.columns import Row, Sheet, Vocabulary
+from conpvrp.formats.sheets.meanings.dates import possible_dates
+from conpvrp.formats.sheets.meanings.weekdays import weekdays
+from conpvrp.formats.sheets.words import plain
 from conpvrp.formats.typed_cells import NumberReader, cell_text, id_matcher
 from conpvrp.problem.calendar import Calendar
 from conpvrp.problem.frequencies import WEEKDAYS
@@ -23,9 +25,9 @@ _COLUMNS = Vocabulary(
         "day": "day",
         "date": "date",
         "weekday": "weekday",
-        "vehicle": "vehicle truck|van",
-        "stop": "stop order|sequence|position",
-        "id": "id (customer|shop|store)(id|code|no)",
+        "vehicle": "vehicle",
+        "stop": "stop, order|sequence|location",
+        "id": "id, customer id|code|number",
     }
 )
 
@@ -98,7 +100,7 @@ def id_reader(instance: Instance | None) -> Callable[[object], str]:
 
 
 def _whole(cell: object) -> int:
-    if not (found := re.fullmatch(r"(?:[a-z]+ ?)?(\d{1,4})(?:[.,]0+)?", words.plain(cell))):
+    if not (found := re.fullmatch(r"(?:[a-z]+ ?)?(\d{1,4})(?:[.,]0+)?", plain(cell))):
         raise ValueError(f"should be a whole number, not '{cell}'")
     return int(found[1])
 
@@ -109,7 +111,7 @@ def _day(row: Row, calendar: Calendar | None) -> int | None:
         if "day" not in row.cells:
             row.complain("day", "is empty")
         return day
-    if (dates := row.read("date", words.possible_dates)) is None:
+    if (dates := row.read("date", possible_dates)) is None:
         return None
     days = sorted({number for date in dates if (number := calendar.day(date)) and number > 0})
     if day in days or (day is None and len(days) == 1):
@@ -124,14 +126,14 @@ def _day(row: Row, calendar: Calendar | None) -> int | None:
 
 def _compare_weekday(row: Row, day: int | None, calendar: Calendar | None) -> None:
     """An edit of the weekday alone must not pass unnoticed."""
-    named = row.read("weekday", words.weekdays)
+    named = row.read("weekday", weekdays)
     if calendar and day and day <= MAX_DAYS and named and named != (calendar.date(day).weekday(),):
         row.complain("weekday", f"day {day} is {calendar.day_name(day)}; make Day, Date and Weekday agree")
 
 
 def _calendar_of(rows: Iterable[Row]) -> Calendar | None:
     """The calendar under which most of the sheet's days and dates agree."""
-    pairs = [(row.read("day", _whole), row.read("date", words.possible_dates)) for row in rows]
+    pairs = [(row.read("day", _whole), row.read("date", possible_dates)) for row in rows]
     known = {(day, date) for day, dates in pairs if day and day <= MAX_DAYS and dates for date in dates}
     seen = {date.weekday() for _, dates in pairs if dates and len(dates) == 1 for date in dates}
     if not known:

@@ -1,0 +1,90 @@
+"""Lengths of time and loads."""
+
+from __future__ import annotations
+
+import datetime
+import re
+from collections.abc import Sequence
+from contextlib import suppress
+
+from conpvrp.formats.sheets.questions import Question
+from conpvrp.formats.sheets.words import concepts, plain
+from conpvrp.formats.typed_cells import NumberReader, cell_text
+from conpvrp.problem.limits import MAX_NUMBER
+
+_MINUTES_IN = {"hour": 60.0, "minute": 1.0, "second": 1 / 60}
+TIME_UNITS = {"hours": "hour", "minutes": "minute", "seconds": "second", "h:mm": "hour", "mm:ss": "minute"}
+_PLAIN_HOURS, _LONGEST_STOP = 2, 4  # hours; past these, 5:30 is more likely minutes and seconds
+
+
+def amount(cell: object, numbers: NumberReader) -> float:
+    """A unit of load after the number is passed over."""
+    if isinstance(cell, str) and (found := re.fullmatch(r"(.*\d) ?([^\W\d]+)\.?", cell)):
+        cell = found[1] if concepts(found[2]) == ("load",) else cell
+    if not 0 <= (value := numbers.number(cell)) <= MAX_NUMBER:
+        raise ValueError(f"should be from 0 to {MAX_NUMBER:,.0f}, not {value:g}")
+    return value
+
+
+class DurationReader:
+    """Minutes. The unit is the cell's own, or else the user's, or else the title's."""
+
+    def __init__(
+        self, numbers: NumberReader, title: str = "", cells: Sequence[object] = (), unit: str | None = None
+    ) -> None:
+        self._numbers = numbers
+        stated = next(
+            (it for it in ("mm:ss", "h:mm") if it in plain(title) and "h:mm:" not in plain(title)), None
+        )
+        said = concepts(title)
+        self.unit = TIME_UNITS.get(unit or stated or "") or next(
+            (it for it in said[::-1] if it in _MINUTES_IN), None
+        )
+        self._leading = TIME_UNITS.get(unit or stated or "") or _leading_unit(cells)
+        self._may_be_hours = self.unit is None and 0 < max(map(self._bare, cells), default=0) < 1
+
+    def minutes(self, cell: object) -> float:
+        if parts := _clock_parts(cell):
+            return self._from_clock(cell, parts)
+        text = plain(cell)
+        if isinstance(cell, str) and (terms := re.findall(r"([\d.,]+) ?([a-z']*)\.? ?", text)):
+            units = ["minute" if it in ("m", "'") else " ".join(concepts(it)) for _, it in terms]
+            units[-1] = units[-1] or ("minute" if units[0] == "hour" else "")  # 1h30
+            if set(units) <= set(_MINUTES_IN) and re.fullmatch(r"([\d.,]+ ?[a-z']*\.? ?)+", text[:40]):
+                return sum(
+                    amount(it[0], self._numbers) * _MINUTES_IN[unit]
+                    for it, unit in zip(terms, units, strict=True)
+                )
+        if self._may_be_hours:
+            raise Question(cell_text(cell), "unit", {it: f"service={it}" for it in ("hours", "minutes")})
+        return amount(cell, self._numbers) * _MINUTES_IN[self.unit or "minute"]
+
+    def _from_clock(self, cell: object, parts: tuple[float, float, float]) -> float:
+        first, second, third = parts
+        if self._leading is None and first and not third:
+            answers = {"hours and minutes": "service=h:mm", "minutes and seconds": "service=mm:ss"}
+            raise Question(f"{first:.0f}:{second:02.0f}", "unit", answers)
+        has_hours = self._leading != "minute" or third or (not first and plain(cell).count(":") == 2)
+        return (60 * first + second + third / 60) / (1 if has_hours else 60)
+
+    def _bare(self, cell: object) -> float:
+        with suppress(ValueError):
+            return self._numbers.number(cell)
+        return 0
+
+
+def _leading_unit(cells: Sequence[object]) -> str | None:
+    """`0:15` and `1:30` are hours and minutes. `5:30` is no likely length of a stop."""
+    firsts = [parts[0] for parts in map(_clock_parts, cells) if parts] or [0]
+    is_likely = max(firsts) < _PLAIN_HOURS or (min(firsts) == 0 and max(firsts) < _LONGEST_STOP)
+    return "hour" if is_likely else None
+
+
+def _clock_parts(cell: object) -> tuple[float, float, float] | None:
+    if isinstance(cell, datetime.timedelta):
+        minutes, seconds = divmod(round(cell.total_seconds()), 60)
+        return *divmod(minutes, 60), seconds
+    if isinstance(cell, datetime.time | datetime.datetime):
+        return cell.hour, cell.minute, round(cell.second + cell.microsecond / 1e6)
+    found = re.fullmatch(r"(\d{1,3}):([0-5]\d)(?::([0-5]\d(?:\.\d+)?))?(?: ?h)?", plain(cell))
+    return (float(found[1]), float(found[2]), float(found[3] or 0)) if found else None

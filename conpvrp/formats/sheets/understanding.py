@@ -1,0 +1,89 @@
+"""Tells the user what a list was taken to mean, and what is doubtful in it."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+
+from conpvrp.formats.sheets.columns import rows_text
+from conpvrp.formats.sheets.customer_columns import unused_rules
+from conpvrp.formats.sheets.customer_rows import CustomerList
+from conpvrp.formats.sheets.settings import SheetSettings
+from conpvrp.formats.sheets.words import plain
+from conpvrp.formats.typed_cells import is_error
+from conpvrp.problem.frequencies import Frequency, weekdays_text
+
+Line = tuple[str, str]
+_MOST_FREQUENCIES = 150
+
+
+def doubts(listed: CustomerList, settings: SheetSettings) -> Iterator[str]:
+    for title, kind in unused_rules(listed.sheet):
+        yield f"the column '{title}' seems to hold {kind}, but sets no rule; if it should, see --column"
+    spoilt = {title for it in listed.customers for title, text in it["details"].items() if is_error(text)}
+    for title in sorted(spoilt):
+        yield f"the column '{title}' has cells in error, which the route sheets will show"
+    if listed.depot_has_hours:
+        yield "the depot's hours in the sheet are not used; --hours sets the working day"
+    if settings.capacity is None and any(it["demand"] for it in listed.customers):
+        yield "without --capacity, demands set no limit"
+
+
+def assumptions(listed: CustomerList, settings: SheetSettings, encoding: str | None) -> Iterator[Line]:
+    yield from _columns(listed)
+    if encoding:
+        yield "Text", f"read as {encoding}; if names look wrong, give --encoding"
+    yield from _frequencies(listed, settings)
+    if listed.hours.overnight:
+        yield "Open", f"past midnight in {rows_text(listed.hours.overnight)}"
+    calendar = settings.calendar
+    yield (
+        "Dates",
+        f"{calendar.day_name(1)} to {calendar.day_name(settings.horizon.days)} (--start-date, --weeks)",
+    )
+    hours = f"{calendar.clock(0)}-{calendar.clock(settings.shift[1] - settings.shift[0])}"
+    yield "Work", f"{', '.join(calendar.working_days)}, {hours} (--working-days, --hours)"
+    unit = f"read as {listed.service.unit or 'minute'}s (--unit); " * ("service" in listed.sheet.columns)
+    yield "Service", f"{unit}{settings.service:g} minutes where the sheet gives none (--service)"
+    yield from _travel(listed, settings)
+
+
+def _columns(listed: CustomerList) -> Iterator[Line]:
+    sheet = listed.sheet
+    used = [
+        sheet.title(name) + f" ({name})" * (name not in plain(sheet.title(name)))
+        for name in sorted(sheet.columns, key=sheet.columns.__getitem__)
+    ]
+    yield "Customers", f"{len(listed.customers):,}, from the columns {', '.join(used)}"
+    if sheet.unused_columns:
+        titles = ", ".join(sheet.titles[column] for column in sheet.unused_columns)
+        yield "Not used", f"{titles}; these go to the route sheets as text"
+    if listed.footers:
+        yield "Left out", f"{rows_text(listed.footers)}, as totals or remarks"
+
+
+def _frequencies(listed: CustomerList, settings: SheetSettings) -> Iterator[Line]:
+    understood = listed.days.understood
+    for number, ((typed, frequency), rows) in enumerate(understood.most_common(_MOST_FREQUENCIES)):
+        shown = f"'{typed}'" if typed else "none given"
+        yield "" if number else "Frequency", f"{shown} is {frequency}: {rows:,} row{'s' * (rows > 1)}"
+    if len(understood) > _MOST_FREQUENCIES:
+        yield "", f"and {len(understood) - _MOST_FREQUENCIES:,} more"
+    if any(frequency == Frequency(2) for _, frequency in understood):
+        pairs = settings.horizon.weekday_sets(2, sorted(settings.horizon.working_days))
+        yield "Semiweekly", f"{' or '.join(map(weekdays_text, pairs))} (--semiweekly)"
+
+
+def _travel(listed: CustomerList, settings: SheetSettings) -> Iterator[Line]:
+    unit = "km" if listed.locations.scale == 1 else "metres"
+    line = (
+        "the great circle"
+        if "lat" in listed.locations.axes
+        else f"the straight line, with x and y in {unit},"
+    )
+    estimate = f"{line} times {settings.detour:g}, at {settings.speed:g} km/h (--detour, --speed)"
+    source = settings.matrix or settings.osrm
+    yield "Travel", f"minutes from {source}" if source else estimate
+    speeds = ", ".join(
+        f"{it['speed']:.0%} from {settings.calendar.clock(it['from'])}" for it in settings.speeds
+    )
+    yield "Traffic", f"{f'speed {speeds}' if speeds else 'the same all day'} (--rush-hours)"

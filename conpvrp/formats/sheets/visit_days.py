@@ -1,0 +1,84 @@
+"""On which days a row of a customer list may be visited."""
+
+from __future__ import annotations
+
+from collections import Counter
+from functools import cache
+
+from conpvrp.formats.sheets.columns import Row, Sheet
+from conpvrp.formats.sheets.customer_columns import DAY_FIELDS
+from conpvrp.formats.sheets.meanings.frequencies import FrequencyReader, unit_in
+from conpvrp.formats.sheets.meanings.weekdays import is_ticked, weekday_choices, weekdays
+from conpvrp.formats.sheets.settings import SheetSettings
+from conpvrp.formats.sheets.words import plain, spellings
+from conpvrp.formats.typed_cells import cell_text
+from conpvrp.problem.frequencies import WEEKDAYS, Frequency, Weekdays
+
+
+class VisitDays:
+    """With a frequency, the days named or ticked are those allowed. Without, they are the visits."""
+
+    def __init__(self, sheet: Sheet, settings: SheetSettings, typed: dict[int, str]) -> None:
+        self._sheet, self._settings, self._typed = sheet, settings, typed
+        unit = settings.units.get("frequency") or unit_in(sheet.title("frequency"))
+        self._read_frequency = cache(FrequencyReader(unit, settings.meanings, sheet.languages).read)
+        self._patterns = cache(settings.horizon.patterns)
+        self.understood: Counter[tuple[str, Frequency]] = Counter()
+
+    def fields(self, row: Row) -> dict[str, object]:
+        problems = row.sheet.problem_count
+        named = row.read("days", self._choices)
+        ticked, closed = self._ticked(row), row.read("closed", self._closed) or ()
+        frequency = self._frequency(row, named or (ticked and (ticked,)))
+        if frequency is None or row.sheet.problem_count > problems:
+            return {}
+        allowed = set(self._settings.horizon.working_days) - set(closed)
+        allowed &= set(range(7) if ticked is None else ticked) & set(sum(named or [tuple(range(7))], ()))
+        if named and len(named) > 1 and {len(each) for each in named} == {frequency.visits} != {1}:
+            frequency = Frequency(None, frequency.weeks, named)  # twice a week, on Mon+Wed or Tue+Fri
+        if not (patterns := self._patterns(frequency, frozenset(allowed))):
+            self._explain_misfit(row, frequency, allowed)
+        is_cut = self._settings.horizon.count % frequency.weeks
+        return {"patterns": patterns, "cycle": frequency.weeks if is_cut else None}
+
+    def _frequency(self, row: Row, days: tuple[Weekdays, ...] | None) -> Frequency | None:
+        if "frequency" in row.cells:
+            typed, frequency = self._typed[row.number], row.read("frequency", self._read_frequency)
+        elif self._settings.usual_frequency and ("frequency" in self._sheet.columns or not days):
+            typed, frequency = "", self._settings.usual_frequency
+        elif days and "frequency" not in self._sheet.columns:
+            typed, frequency = cell_text(row.cells.get("days", "ticks")), Frequency(None, 1, days)
+        else:
+            field = next((it for it in ("frequency", "days", *DAY_FIELDS) if it in self._sheet.columns), "")
+            what = "no day is ticked" if field in DAY_FIELDS else "is empty"
+            row.complain(field, f"{what}; --frequency gives one to all such rows")
+            return None
+        if frequency:
+            self.understood[typed, frequency] += 1
+        return frequency
+
+    def _choices(self, cell: object) -> tuple[Weekdays, ...]:
+        choices = weekday_choices(cell, self._sheet.languages, numbering=self._settings.units.get("days"))
+        return (self._settings.horizon.working_days,) if len(choices[0]) == len(WEEKDAYS) else choices
+
+    def _closed(self, cell: object) -> Weekdays:
+        if plain(cell) in spellings("no"):
+            return ()
+        return weekdays(cell, self._sheet.languages, self._settings.units.get("days"), "closed")
+
+    def _ticked(self, row: Row) -> Weekdays | None:
+        """None if all of the row's weekday columns are empty."""
+        ticks = {day: row.read(name, is_ticked) for day, name in enumerate(DAY_FIELDS) if name in row.cells}
+        return tuple(day for day, is_set in ticks.items() if is_set) if ticks else None
+
+    def _explain_misfit(self, row: Row, frequency: Frequency, allowed: set[int]) -> None:
+        field = next(
+            (it for it in ("days", "closed", "frequency", *DAY_FIELDS) if it in row.cells), "frequency"
+        )
+        if barred := [WEEKDAYS[day] for days in frequency.weekdays for day in days if day not in allowed]:
+            row.complain(
+                field, f"{barred[0]} is not a working day (--working-days), or not one of its allowed days"
+            )
+        else:
+            names = ", ".join(WEEKDAYS[day] for day in sorted(allowed)) or "none"
+            row.complain(field, f"'{frequency}' does not fit its working days: {names} (--working-days)")
