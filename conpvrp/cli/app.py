@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import io
 import logging
 import os
 import sys
@@ -11,7 +10,7 @@ from typing import Annotated, NoReturn
 import typer
 
 from conpvrp import __version__
-from conpvrp.cli import check, generate, importing, info, solve, studies
+from conpvrp.cli import check, generate, importing, info, solve, studies, writing
 from conpvrp.cli.options import BAD_INPUT, FAULT
 from conpvrp.problem.errors import InputError, SolverError
 
@@ -51,8 +50,7 @@ def _options(
 
 
 def main() -> None:
-    if isinstance(sys.stdout, io.TextIOWrapper):
-        sys.stdout.reconfigure(errors="backslashreplace")
+    writing.set_up_stdout(is_json="--json" in sys.argv)
     logger, handler = logging.getLogger("conpvrp"), _Remarks()
     logger.setLevel(logging.INFO)
     logger.addHandler(handler)

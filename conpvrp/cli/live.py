@@ -6,13 +6,17 @@ import sys
 import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from functools import partial
 
+from conpvrp.problem.instance import Instance
+from conpvrp.problem.objective import Objective
 from conpvrp.problem.result import Progress
+from conpvrp.problem.wording import wording
 from conpvrp.report.text import progress_line
 
 
 @contextmanager
-def live_line() -> Iterator[Callable[[Progress], None] | None]:
+def live_line(instance: Instance, objective: str) -> Iterator[Callable[[Progress], None] | None]:
     """Give a progress callback that draws on standard error, or None if that is no terminal."""
     if not sys.stderr.isatty():
         yield None
@@ -21,6 +25,7 @@ def live_line() -> Iterator[Callable[[Progress], None] | None]:
     from rich.live import Live
     from rich.text import Text
 
+    shown = partial(wording(instance).value, Objective.named(objective))
     latest, heard_at = Progress(0.0, None, None), time.monotonic()
 
     def remember(moment: Progress) -> None:
@@ -28,7 +33,8 @@ def live_line() -> Iterator[Callable[[Progress], None] | None]:
         latest, heard_at = moment, time.monotonic()
 
     def draw() -> Text:
-        return Text(progress_line(latest._replace(seconds=latest.seconds + time.monotonic() - heard_at)))
+        now = latest._replace(seconds=latest.seconds + time.monotonic() - heard_at)
+        return Text(progress_line(now, shown))
 
     with Live(console=Console(stderr=True), get_renderable=draw, transient=True, redirect_stdout=False):
         yield remember

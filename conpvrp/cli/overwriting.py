@@ -25,6 +25,7 @@ def refuse_replacing_input(path: Path) -> None:
     from conpvrp.formats.grids import parse_grid
     from conpvrp.formats.sheets.columns import Sheet
     from conpvrp.formats.sheets.customer_rows import CUSTOMER_COLUMNS
+    from conpvrp.formats.sheets.route_sheet import is_written_header
 
     is_input = False
     with suppress(InputError):
@@ -32,7 +33,8 @@ def refuse_replacing_input(path: Path) -> None:
             is_input = b'"patterns":' in read_bytes(path)
         elif path.is_file() and path.suffix.lower() in (".csv", ".xlsx"):
             grid = parse_grid(read_bytes(path), CUSTOMER_COLUMNS.score)
-            is_input = "frequency" in Sheet(grid, CUSTOMER_COLUMNS).columns
+            is_plan = is_written_header(next(iter(grid.values())))  # its details may look like a list's
+            is_input = not is_plan and "frequency" in Sheet(grid, CUSTOMER_COLUMNS).columns
     if is_input:
         raise InputError(
             "holds customers, which the plan would overwrite; choose another name", file=str(path)

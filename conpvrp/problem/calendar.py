@@ -58,8 +58,12 @@ class Calendar(Record):
         """Minutes since midnight."""
         return 60 * self.day_starts.hour + self.day_starts.minute + time
 
+    def minute_of_day(self, time: float) -> int:
+        """As a clock shows it: a night shift passes through 0."""
+        return round(self.minute(time)) % (24 * 60)
+
     def clock(self, time: float) -> str:
-        return "{:02}:{:02}".format(*divmod(round(self.minute(time)), 60))
+        return "{:02}:{:02}".format(*divmod(self.minute_of_day(time), 60))
 
     def _days_from_start(self, weekday: int) -> int:
         return (weekday - self.start.weekday()) % 7

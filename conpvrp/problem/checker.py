@@ -4,15 +4,17 @@ from __future__ import annotations
 
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+from itertools import pairwise
 
 from conpvrp.problem.instance import Instance
-from conpvrp.problem.limits import TOLERANCE
+from conpvrp.problem.limits import NO_ROAD, TOLERANCE
 from conpvrp.problem.objective import Objective
 from conpvrp.problem.places import Customer
 from conpvrp.problem.plan import Route, TimedRoute
 from conpvrp.problem.result import Result
 from conpvrp.problem.timing import time_route
+from conpvrp.problem.wording import Wording, wording
 
 
 @dataclass(frozen=True)
@@ -25,9 +27,12 @@ class Violation:
     day: int | None = None
     vehicle: int | None = None
     customer: str | None = None
+    where: str = field(default="", compare=False, repr=False)  # the day and the vehicle, in words
 
     def __str__(self) -> str:
-        return self.cause if self.day is None else f"day {self.day}, vehicle {self.vehicle}: {self.cause}"
+        if self.day is None:
+            return self.cause
+        return f"{self.where or f'day {self.day}, vehicle {self.vehicle}'}: {self.cause}"
 
 
 @dataclass(frozen=True)
@@ -59,94 +64,126 @@ def check(instance: Instance, plan: Result | Iterable[Route], objective: str | N
     early = goal is Objective.LAST_VISIT
     known = [_without_strangers(instance, route) for route in routes]
     timed = tuple(time_route(instance, route, early_last_visit=early) for route in known if route.ids)
+    say = wording(instance)
     violations = [
-        *(found for route in routes for found in _naming_violations(instance, route)),
-        *_double_bookings(routes),
+        *(found for route in routes for found in _naming_violations(say, route)),
+        *_double_bookings(say, routes),
         *(found for route in timed for found in route_violations(instance, route)),
-        *_customer_violations(instance, timed),
+        *_customer_violations(say, timed),
     ]
     return Verdict(goal, goal.of_plan(timed), timed, tuple(violations))
 
 
 def route_violations(instance: Instance, route: TimedRoute) -> Iterator[Violation]:
     """The rules that a route breaks by itself, whatever its day and vehicle."""
-    for stop in route.stops:
-        late = stop.end - instance.customers[instance.node_of[stop.id] - 1].closes
-        if late > TOLERANCE:
-            yield _on(
-                route, "window", f"{stop.id} ends {_shown(late)} after its window closes", late, stop.id
-            )
-    if instance.day_length is not None and (late := route.end - instance.day_length) > TOLERANCE:
-        yield _on(route, "day-length", f"returns {_shown(late)} after the day ends", late)
+    say = wording(instance)
+    yield from _time_violations(say, route)
     if instance.capacity is not None and (excess := route.load - instance.capacity) > TOLERANCE:
-        yield _on(route, "capacity", f"carries {_shown(excess)} more than the capacity", excess)
+        yield _on(say, route, "capacity", f"carries {_shown(excess)} more than the capacity", excess)
     if (missing := instance.min_stops - len(route.stops)) > 0:
-        yield _on(
-            route, "min-stops", f"makes {len(route.stops)} of at least {instance.min_stops} stops", missing
-        )
+        cause = f"makes {len(route.stops)} of at least {instance.min_stops} stops"
+        yield _on(say, route, "min-stops", cause, missing)
+
+
+def no_road_length(instance: Instance) -> float:
+    """A leg this long has no road. Under `speeds` legs may be metres, so it must also take all day."""
+    if instance.calendar is None:
+        return float("inf")
+    return max([NO_ROAD, *(24 * 60 * interval.speed for interval in instance.speeds)])
+
+
+def _time_violations(say: Wording, route: TimedRoute) -> Iterator[Violation]:
+    """Times mean nothing after a leg without a road, so they are judged only up to it."""
+    instance, gaps = say.instance, _legs_without_road(say.instance, route)
+    for stop in route.stops[: min(gaps, default=None)]:
+        closes = instance.customers[instance.node_of[stop.id] - 1].closes
+        if (late := stop.end - closes) > TOLERANCE:
+            cause = f"ends {say.span(late, _shown(late))} after its window closes{say.at(closes)}"
+            yield _on(say, route, "window", f"{say.customer(stop.id)} {cause}", late, stop.id)
+    for position, (origin, destination) in gaps.items():
+        cause = f"there is no road from {say.place(origin)} to {say.place(destination)}"
+        yield _on(say, route, "no-road", cause, 1, route.ids[min(position, len(route.ids) - 1)])
+    if not gaps and (ends := instance.day_length) is not None and (late := route.end - ends) > TOLERANCE:
+        cause = f"returns {say.span(late, _shown(late))} after the day ends{say.at(ends)}"
+        yield _on(say, route, "day-length", cause, late)
+
+
+def _legs_without_road(instance: Instance, route: TimedRoute) -> dict[int, tuple[int, int]]:
+    """Their two nodes, by their position in the route."""
+    if route.travel < (length := no_road_length(instance)):
+        return {}
+    nodes = [0, *(instance.node_of[each] for each in route.ids), 0]
+    return {position: leg for position, leg in enumerate(pairwise(nodes)) if instance.legs(*leg) >= length}
 
 
 def _without_strangers(instance: Instance, route: Route) -> Route:
     return Route(route.day, route.vehicle, [each for each in route.ids if each in instance.node_of])
 
 
-def _naming_violations(instance: Instance, route: Route) -> Iterator[Violation]:
+def _naming_violations(say: Wording, route: Route) -> Iterator[Violation]:
+    instance = say.instance
     if not 1 <= route.day <= instance.days:
-        yield _on(route, "unknown-day", f"the horizon has days 1 to {instance.days}", 1)
+        yield _on(say, route, "unknown-day", f"the horizon has {say.horizon()}", 1)
     if not 1 <= route.vehicle <= instance.vehicles:
-        yield _on(route, "unknown-vehicle", f"the fleet has vehicles 1 to {instance.vehicles}", 1)
+        yield _on(say, route, "unknown-vehicle", f"the fleet has vehicles 1 to {instance.vehicles}", 1)
     for each in route.ids:
         if each not in instance.node_of:
-            yield _on(route, "unknown-customer", f"{each} is not a customer", 1, each)
+            yield _on(say, route, "unknown-customer", f"{each} is not a customer", 1, each)
 
 
-def _double_bookings(routes: Sequence[Route]) -> Iterator[Violation]:
-    for (day, vehicle), count in Counter((route.day, route.vehicle) for route in routes).items():
+def _double_bookings(say: Wording, routes: Sequence[Route]) -> Iterator[Violation]:
+    for slot, count in Counter((route.day, route.vehicle) for route in routes).items():
         if count > 1:
-            yield Violation("two-routes", f"drives {count} routes in one day", count - 1, day, vehicle)
+            yield _on(say, Route(*slot, ()), "two-routes", f"drives {count} routes in one day", count - 1)
 
 
-def _customer_violations(instance: Instance, routes: Sequence[Route]) -> Iterator[Violation]:
+def _customer_violations(say: Wording, routes: Sequence[Route]) -> Iterator[Violation]:
     visits = defaultdict(list)
     for route in routes:
         for each in route.ids:
             visits[each].append(route)
-    for customer in instance.customers:
-        yield from _day_violations(customer, visits[customer.id])
-        yield from _vehicle_violations(customer, visits[customer.id])
+    for customer in say.instance.customers:
+        yield from _day_violations(say, customer, visits[customer.id])
+        yield from _vehicle_violations(say, customer, visits[customer.id])
 
 
-def _day_violations(customer: Customer, visits: Sequence[Route]) -> Iterator[Violation]:
+def _day_violations(say: Wording, customer: Customer, visits: Sequence[Route]) -> Iterator[Violation]:
     counts = Counter(route.day for route in visits)
     for day, count in counts.items():
         if count > 1:
             route = [route for route in visits if route.day == day][-1]
-            cause = f"{customer.id} is visited {count} times that day"
-            yield _on(route, "repeated-visit", cause, count - 1, customer.id)
+            cause = f"{say.customer(customer.id)} is visited {count} times that day"
+            yield _on(say, route, "repeated-visit", cause, count - 1, customer.id)
     if tuple(sorted(counts)) in customer.patterns:
         return
     nearest = min(customer.patterns, key=lambda pattern: len(counts.keys() ^ set(pattern)))
-    size = len(counts.keys() ^ set(nearest))
+    name, size = say.customer(customer.id), len(counts.keys() ^ set(nearest))
     if counts:
-        cause = f"{customer.id} is visited on days {sorted(counts)}; its nearest pattern is {list(nearest)}"
-        yield Violation("pattern", cause, size, customer=customer.id)
+        cause = (
+            f"is visited on {say.days(sorted(counts), 'days')}; its nearest pattern is {say.days(nearest)}"
+        )
+        yield Violation("pattern", f"{name} {cause}", size, customer=customer.id)
     else:
-        yield Violation("unvisited", f"{customer.id} is never visited", size, customer=customer.id)
+        yield Violation("unvisited", f"{name} is never visited", size, customer=customer.id)
 
 
-def _vehicle_violations(customer: Customer, visits: Sequence[Route]) -> Iterator[Violation]:
+def _vehicle_violations(say: Wording, customer: Customer, visits: Sequence[Route]) -> Iterator[Violation]:
     vehicles = sorted({route.vehicle for route in visits})
     if len(vehicles) > 1:
-        cause = f"{customer.id} is visited by vehicles {vehicles} instead of one"
+        cause = f"{say.customer(customer.id)} is visited by {say.vehicles(vehicles)} instead of one"
         yield Violation("consistency", cause, len(vehicles) - 1, customer=customer.id)
     for route in visits:
-        if customer.vehicle not in (None, route.vehicle):
-            cause = f"{customer.id} belongs to vehicle {customer.vehicle}"
-            yield _on(route, "fixed-vehicle", cause, 1, customer.id)
+        if customer.vehicle is not None and customer.vehicle != route.vehicle:
+            cause = f"{say.customer(customer.id)} belongs to {say.vehicle(customer.vehicle)}"
+            yield _on(say, route, "fixed-vehicle", cause, 1, customer.id)
 
 
-def _on(route: Route, kind: str, cause: str, size: float, customer: str | None = None) -> Violation:
-    return Violation(kind, cause, size, route.day, route.vehicle, customer)
+def _on(
+    say: Wording, route: Route, kind: str, cause: str, size: float, customer: str | None = None
+) -> Violation:
+    return Violation(
+        kind, cause, size, route.day, route.vehicle, customer, say.route(route.day, route.vehicle)
+    )
 
 
 def _shown(size: float) -> str:

@@ -10,6 +10,9 @@ from typing import Any
 
 import matplotlib
 from matplotlib.figure import Figure
+from matplotlib.text import Text
+
+from conpvrp.report.fonts import fonts_for, legible
 
 _STYLE: Any = {
     "text.parse_math": False,  # a name with dollar signs is no formula
@@ -30,6 +33,9 @@ def house_style() -> Iterator[None]:
 
 
 def figure_bytes(figure: Figure, file_format: str = "png") -> bytes:
+    for text in figure.findobj(Text):
+        if not text.get_text().isascii():
+            text.set_fontfamily(fonts_for(text.get_text()))
     data = io.BytesIO()
     figure.savefig(
         data, format=file_format, dpi=150, metadata={"Date": None} if file_format == "svg" else None
@@ -38,4 +44,6 @@ def figure_bytes(figure: Figure, file_format: str = "png") -> bytes:
 
 
 def short(text: str, width: int = 40) -> str:
+    """A name as a figure can show it."""
+    text = legible(text)
     return text if len(text) <= width else f"{text[: width // 2 - 1]}…{text[-width // 2 :]}"

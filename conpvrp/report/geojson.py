@@ -8,6 +8,10 @@ from conpvrp.formats.json_files import json_text
 from conpvrp.problem.changes import assignments
 from conpvrp.problem.instance import Instance
 from conpvrp.problem.result import Result
+from conpvrp.report.details import detail_titles
+from conpvrp.report.distances import kilometres
+
+_OWN_PROPERTIES = "kind id name vehicle days day date travel duration load stops back_at straight_line_km"
 
 
 def geojson_text(instance: Instance, result: Result) -> str:
@@ -29,17 +33,24 @@ def geojson_text(instance: Instance, result: Result) -> str:
                 days=days,
             )
         )
+    titles = detail_titles(instance.places, lambda title: title.lower() in _OWN_PROPERTIES.split())
+    for feature, place in zip(features, instance.places, strict=True):
+        feature["properties"] |= {titles[title]: text for title, text in place.details}
     for route in result.routes:
         line = [points[node] for node in (0, *(instance.node_of[each] for each in route.ids), 0)]
         when = {"day": route.day, "date": instance.calendar and str(instance.calendar.date(route.day))}
         sums = {"travel": round(route.travel, 2), "duration": round(route.end, 2), "load": route.load}
+        if instance.calendar:
+            when["back_at"] = instance.calendar.clock(route.end)
+        if (km := kilometres(instance, [route])) is not None:
+            sums["straight_line_km"] = round(km, 1)
         features.append(
             _feature("LineString", line, kind="route", vehicle=route.vehicle, **when, **sums, stops=route.ids)
         )
     return json_text({"type": "FeatureCollection", "features": features})
 
 
-def _feature(shape: str, coordinates: list[Any], **properties: object) -> dict[str, object]:
+def _feature(shape: str, coordinates: list[Any], **properties: object) -> dict[str, Any]:
     return {
         "type": "Feature",
         "geometry": {"type": shape, "coordinates": coordinates},

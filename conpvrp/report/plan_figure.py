@@ -5,14 +5,17 @@ from __future__ import annotations
 import math
 
 import numpy as np
+from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
+from conpvrp.problem.calendar import Calendar
 from conpvrp.problem.instance import Instance
 from conpvrp.problem.result import Result
+from conpvrp.problem.wording import wording
+from conpvrp.report.distances import distance_text
 from conpvrp.report.figures import figure_bytes, house_style, short
 from conpvrp.report.palette import vehicle_colour
-from conpvrp.report.text import number
 
 _MOST_DAYS = 42
 _MOST_BARS = 120
@@ -23,9 +26,10 @@ def plan_figure(instance: Instance, result: Result, file_format: str) -> bytes:
     with house_style():
         draw = _timeline if instance.points is None else _maps
         figure, omission = draw(instance, result)
-        figure.suptitle(
-            f"{short(instance.name or 'Plan', 60)}: {result.objective} {number(result.value)}{omission}"
-        )
+        say, name = wording(instance), short(instance.name, 60)
+        value = f"{say.objective(result.objective)} {say.value(result.objective, result.value)}"
+        title = f"{name if name.strip('… ') else 'Plan'}: {value}{omission}"
+        figure.suptitle("\n".join(filter(None, [title, distance_text(instance, result.routes)])))
         return figure_bytes(figure, file_format)
 
 
@@ -47,7 +51,7 @@ def _maps(instance: Instance, result: Result) -> tuple[Figure, str]:
             rows, columns, panel, aspect="equal", xticks=[], yticks=[], facecolor="#f6f8fa"
         )
         axes.spines[:].set_visible(False)
-        axes.set_title(instance.day_name(day).capitalize(), fontsize=9)
+        axes.set_title(_day_title(instance, result, day), fontsize=9)
         axes.plot(*points[1:].T, ".", color="#d3d8de", ms=dot, rasterized=len(points) > 500)
         for route in (route for route in result.routes if route.day == day):
             path = points[[0, *(instance.node_of[each] for each in route.ids), 0]]
@@ -56,10 +60,28 @@ def _maps(instance: Instance, result: Result) -> tuple[Figure, str]:
             )
         axes.plot(*points[0], "ks", ms=5)
     vehicles = sorted({route.vehicle for route in result.routes})[:_MOST_LEGEND]
-    handles = [Line2D([], [], color=vehicle_colour(each), label=f"Vehicle {each}") for each in vehicles]
+    names = {each: short(wording(instance).vehicle(each)) for each in vehicles}
+    handles = [
+        Line2D([], [], color=vehicle_colour(it), label=name[0].upper() + name[1:])
+        for it, name in names.items()
+    ]
     handles.append(Line2D([], [], color="k", marker="s", linestyle="", label="Depot"))
     figure.legend(handles=handles, loc="outside lower center", ncols=min(len(handles), max(4, 2 * columns)))
     return figure, f" (the first {_MOST_DAYS} days)" * (len(every_day) > _MOST_DAYS)
+
+
+def _day_title(instance: Instance, result: Result, day: int) -> str:
+    title, ends = instance.day_name(day).capitalize(), [it.end for it in result.routes if it.day == day]
+    if instance.calendar and ends:
+        return f"{title}, {instance.calendar.clock(0)} to {instance.calendar.clock(max(ends))}"
+    return title
+
+
+def _show_clock(axes: Axes, calendar: Calendar, length: float) -> None:
+    steps = (5, 10, 15, 30, 60, 120, 180)
+    step = next((it for it in steps if length <= 12 * it), 360 * math.ceil(length / 12 / 360))
+    ticks = np.arange(-calendar.minute(0) % step, length + 1, step)
+    axes.set_xticks(ticks, [calendar.clock(tick) for tick in ticks])
 
 
 def _timeline(instance: Instance, result: Result) -> tuple[Figure, str]:
@@ -75,7 +97,7 @@ def _timeline(instance: Instance, result: Result) -> tuple[Figure, str]:
             color=colour,
             edgecolor="white",
         )
-    axes.set_yticks(
-        range(len(routes)), [f"{instance.day_name(it.day)}, vehicle {it.vehicle}" for it in routes]
-    )
+    axes.set_yticks(range(len(routes)), [short(wording(instance).route(it.day, it.vehicle)) for it in routes])
+    if instance.calendar:
+        _show_clock(axes, instance.calendar, max(route.end for route in routes))
     return figure, f" (the first {_MOST_BARS} routes)" * (len(result.routes) > _MOST_BARS)

@@ -8,20 +8,24 @@ import numpy as np
 
 from conpvrp.problem.changes import assignments
 from conpvrp.problem.instance import Instance
-from conpvrp.problem.objective import Objective
 from conpvrp.problem.plan import TimedRoute
 from conpvrp.problem.result import Result, Status
+from conpvrp.problem.wording import wording
+from conpvrp.report.details import detail_titles
+from conpvrp.report.distances import KM_TITLE, distance_text, kilometres
 from conpvrp.report.pages import page
 from conpvrp.report.palette import vehicle_colour
-from conpvrp.report.route_tables import change_rows, days_text, workload_rows
-from conpvrp.report.text import number, remarks
+from conpvrp.report.route_tables import change_rows, workload_rows
+from conpvrp.report.text import remarks
 
 _MOST_LATITUDE = 85.0  # of the Mercator projection
+_SHEET_TITLES = ("stop", "id", "name", "arrival", "start", "end", "open", "demand")
 
 
 def plan_page(instance: Instance, result: Result) -> str:
     vehicles = sorted({route.vehicle for route in result.routes})
-    calendar = instance.calendar
+    calendar, say = instance.calendar, wording(instance)
+    titles = detail_titles(instance.customers, lambda title: title.lower() in _SHEET_TITLES)
     data = {
         "days": [instance.day_name(day).capitalize() for day in range(1, instance.days + 1)],
         "weekLength": len(calendar.weekdays)
@@ -33,19 +37,22 @@ def plan_page(instance: Instance, result: Result) -> str:
         "dayLength": instance.day_length,
         "isGeographic": instance.is_geographic,
         "colours": {vehicle: vehicle_colour(vehicle) for vehicle in vehicles},
-        "places": _places(instance, result),
+        "vehicles": {vehicle: say.vehicle(vehicle) for vehicle in vehicles},
+        "details": list(titles.values()),
+        "kmTitle": KM_TITLE,
+        "places": _places(instance, result, list(titles)),
         "routes": [_route(instance, route) for route in result.routes],
         "workload": workload_rows(instance, result.routes),
     }
-    ignores_traffic = instance.speeds and result.objective is Objective.TOTAL_TRAVEL
-    unit = ", minutes without traffic" if ignores_traffic else ", minutes"
     figures = {
         "customers": f"{len(instance.customers):,}",
         "visits": f"{sum(len(route.ids) for route in result.routes):,}",
         "routes": f"{len(result.routes):,}",
         "vehicles": f"{len(vehicles)} of {instance.vehicles}",
-        result.objective.replace("-", " ") + unit * bool(calendar): number(result.value),
+        say.objective(result.objective).replace("-", " "): say.value(result.objective, result.value),
     }
+    if (km := kilometres(instance, result.routes)) is not None:
+        figures["in straight lines"] = f"{km:,.0f} km"
     return page(
         "plan.html",
         name=instance.name or "Plan",
@@ -53,7 +60,7 @@ def plan_page(instance: Instance, result: Result) -> str:
         verdict=_verdict(result),
         is_sound=result.status in (Status.OPTIMAL, Status.FEASIBLE),
         figures=figures if result.routes else {},
-        remarks=remarks(result),
+        remarks=remarks(instance, result),
         changes=change_rows(instance, result),
         has_map=instance.points is not None,
         data=data,
@@ -68,15 +75,17 @@ def _verdict(result: Result) -> str:
     return "Breaks rules" if result.routes else "No plan"
 
 
-def _places(instance: Instance, result: Result) -> list[dict[str, Any]]:
+def _places(instance: Instance, result: Result, titles: list[str]) -> list[dict[str, Any]]:
     served = assignments(result.routes)
     places: list[dict[str, Any]] = [{"id": "Depot", "name": instance.depot.name}]
     for customer in instance.customers:
         places.append(
             {"id": customer.id, "name": customer.name, "window": customer.window, "demand": customer.demand}
         )
+        if details := dict(customer.details):
+            places[-1]["details"] = [details.get(title, "") for title in titles]
         if now := served.get(customer.id):
-            places[-1] |= {"vehicle": now.vehicle, "when": days_text(instance, now.days)}
+            places[-1] |= {"vehicle": now.vehicle, "when": wording(instance).rhythm(now.days)}
     for place, point in zip(places, _on_screen(instance), strict=False):
         place["at"] = point
     return places
@@ -98,4 +107,5 @@ def _route(instance: Instance, route: TimedRoute) -> dict[str, Any]:
         [instance.node_of[it.id], round(it.arrival, 2), round(it.start, 2), round(it.end, 2)]
         for it in route.stops
     ]
-    return {"day": route.day, "vehicle": route.vehicle, "end": round(route.end, 2), "stops": stops}
+    sums = {"end": round(route.end, 2), "distance": distance_text(instance, [route])}
+    return {"day": route.day, "vehicle": route.vehicle, **sums, "stops": stops}

@@ -7,17 +7,27 @@ from collections.abc import Iterator, Sequence
 from typing import Any
 
 from conpvrp.formats.csv_text import csv_text
+from conpvrp.formats.sheets.route_sheet import is_route_title
 from conpvrp.problem.frequencies import WEEKDAYS
 from conpvrp.problem.instance import Instance
 from conpvrp.problem.plan import TimedRoute
 from conpvrp.problem.result import Result
+from conpvrp.problem.wording import wording
+from conpvrp.report.details import detail_titles
+from conpvrp.report.distances import KM_TITLE, kilometres
 
 Record = dict[str, Any]
+WORKLOAD_TIMES = ("Driving", "Service", "Waiting", "Longest day")
 
 
 def visit_rows(instance: Instance, routes: Sequence[TimedRoute]) -> list[Record]:
     """With a calendar, dates are dates and times are timedeltas since midnight."""
     rows = [row for route in routes for row in _visits(instance, route)]
+    own = {title.lower() for row in rows[:1] for title in row}
+    titles = detail_titles(instance.customers, lambda it: it.strip().lower() in own or is_route_title(it))
+    for row in rows:
+        details = dict(instance.customers[instance.node_of[row["Id"]] - 1].details)
+        row |= {shown: details.get(title) for title, shown in titles.items()}
     used = [title for title in (rows[0] if rows else ()) if any(row[title] is not None for row in rows)]
     return [{title: row[title] for title in used} for row in rows]
 
@@ -41,16 +51,18 @@ def workload_rows(instance: Instance, routes: Sequence[TimedRoute]) -> list[Reco
             "Days": len(own),
             "Visits": len(stops),
         }
-        times = {"Driving": total - serving - waiting, "Service": serving, "Waiting": waiting}
-        times["Longest day"] = max(route.end for route in own)
-        rows.append(counts | {title: round(time, 2) for title, time in times.items()})
+        times = total - serving - waiting, serving, waiting, max(route.end for route in own)
+        rows.append(counts | {title: round(it, 2) for title, it in zip(WORKLOAD_TIMES, times, strict=True)})
+        if (km := kilometres(instance, own)) is not None:
+            rows[-1][KM_TITLE] = round(km, 1)
     return rows
 
 
 def change_rows(instance: Instance, result: Result) -> list[Record]:
     def assignment(vehicle: int | None, days: Sequence[int]) -> str:
-        return "" if vehicle is None else f"vehicle {vehicle}, {days_text(instance, days)}"
+        return "" if vehicle is None else f"{say.vehicle(vehicle)}, {say.rhythm(days)}"
 
+    say = wording(instance)
     names = {customer.id: customer.name for customer in instance.customers}
     return [
         {"Id": it.id, "Name": names.get(it.id) or "", "Change": it.kind}
@@ -59,27 +71,13 @@ def change_rows(instance: Instance, result: Result) -> list[Record]:
     ]
 
 
-def days_text(instance: Instance, days: Sequence[int]) -> str:
-    """`Mon+Thu`, `Tue of weeks 1+3`, or the day numbers."""
-    if instance.calendar and all(day > 0 for day in days):
-        length = len(instance.calendar.weekdays)
-        weeks, places = (
-            sorted(set(part)) for part in zip(*(divmod(day - 1, length) for day in days), strict=True)
-        )
-        if len(weeks) * len(places) == len(days):
-            names = "+".join(WEEKDAYS[instance.calendar.weekdays[place]] for place in places)
-            which = f" of week{'s' * (len(weeks) > 1)} {'+'.join(str(week + 1) for week in weeks)}"
-            return names + which * (len(weeks) * length != instance.days)
-    return f"day{'s' * (len(days) > 1)} {'+'.join(str(abs(day)) for day in days)}"
-
-
 def _visits(instance: Instance, route: TimedRoute) -> Iterator[Record]:
     calendar = instance.calendar
 
     def moment(time: float | None) -> datetime.timedelta | float | None:
         if time is None:
             return None
-        return datetime.timedelta(minutes=round(calendar.minute(time))) if calendar else round(time, 2)
+        return datetime.timedelta(minutes=calendar.minute_of_day(time)) if calendar else round(time, 2)
 
     date = calendar.date(route.day) if calendar else None
     for position, stop in enumerate(route.stops, 1):

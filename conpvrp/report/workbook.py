@@ -4,58 +4,91 @@ from __future__ import annotations
 
 import datetime
 import io
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from typing import Any
 
 import xlsxwriter
 
+from conpvrp.formats.sheets.route_sheet import sheet_name
 from conpvrp.problem.instance import Instance
 from conpvrp.problem.result import Result
-from conpvrp.report.route_tables import Record, change_rows, visit_rows, workload_rows
+from conpvrp.report.route_tables import WORKLOAD_TIMES, Record, change_rows, visit_rows, workload_rows
 from conpvrp.report.text import instance_line, remarks, summary_rows
 
 _NUMBER_FORMATS = {datetime.date: "yyyy-mm-dd", datetime.timedelta: "[hh]:mm", str: "@"}
+_ROUTES_PER_SHEET = 1_024  # Excel allows 1,023 page breaks
+_PAGE_WIDTH = 120  # characters on a landscape page, at full size
 
 
 def workbook_bytes(instance: Instance, result: Result) -> bytes:
     data = io.BytesIO()
     options = {"in_memory": True, "strings_to_formulas": False, "strings_to_urls": False}
     with xlsxwriter.Workbook(data, options) as book:
-        visits = visit_rows(instance, result.routes)
-        starts = [row for row, visit in enumerate(visits, 1) if visit["Stop"] == 1]
-        _add_sheet(book, "Routes", visits, set(starts)).set_h_pagebreaks(starts[1:])
-        _add_sheet(book, "Workload", workload_rows(instance, result.routes))
+        _add_routes(book, visit_rows(instance, result.routes))
+        _add_sheet(book, "Workload", _workload(instance, result))
         if result.changes:
             _add_sheet(book, "Changes", change_rows(instance, result))
-        lines = [["instance", instance_line(instance)], *summary_rows(result)]
-        lines += [["note", line] for line in remarks(result)]
+        lines = [["instance", instance_line(instance)], *summary_rows(instance, result)]
+        lines += [["note", line] for line in remarks(instance, result)]
         _add_sheet(book, "Summary", [{"About": title, "This plan": text} for title, text in lines])
     return data.getvalue()
 
 
-def _add_sheet(book: Any, name: str, rows: Sequence[Record], ruled: set[int] | None = None) -> Any:
+def _add_routes(book: Any, visits: Sequence[Record]) -> None:
+    firsts = [index for index, visit in enumerate(visits) if visit["Stop"] == 1][::_ROUTES_PER_SHEET]
+    for part, (first, end) in enumerate(zip(firsts, [*firsts[1:], len(visits)], strict=True), 1):
+        starts = [row for row, visit in enumerate(visits[first:end], 1) if visit["Stop"] == 1]
+        _add_sheet(book, sheet_name(part), visits[first:end], set(starts)).set_h_pagebreaks(starts[1:])
+
+
+def _workload(instance: Instance, result: Result) -> list[Record]:
+    rows = workload_rows(instance, result.routes)
+    if instance.calendar is None:
+        return rows
+    return [row | {it: datetime.timedelta(minutes=round(row[it])) for it in WORKLOAD_TIMES} for row in rows]
+
+
+def _add_sheet(book: Any, name: str, rows: Sequence[Record], ruled: Collection[int] = ()) -> Any:
     sheet, titles = book.add_worksheet(name), list(rows[0])
     formats = {
         (kind, top): book.add_format(
-            {"num_format": _NUMBER_FORMATS.get(kind, "General"), "top": top, "align": "left"}
+            {"num_format": _NUMBER_FORMATS.get(kind, "General"), "top": top, "text_wrap": kind is str}
+            | {"align": "left", "valign": "top"}
         )
         for kind in (*_NUMBER_FORMATS, float)
         for top in (0, 1)
     }
-    sheet.write_row(0, 0, titles, book.add_format({"bold": True, "bg_color": "#e8edf3"}))
+    heading = book.add_format({"bold": True, "bg_color": "#e8edf3", "num_format": "@"})
+    for column, title in enumerate(titles):
+        _write(sheet, 0, column, title, heading)
     for number, row in enumerate(rows, 1):
         for column, cell in enumerate(row.values()):
-            form = formats[type(cell) if type(cell) in _NUMBER_FORMATS else float, number in (ruled or ())]
-            # Plain `write` would still take text such as {=1+1} for a formula.
-            (sheet.write_string if isinstance(cell, str) else sheet.write)(number, column, cell, form)
-    for column, title in enumerate(titles):
-        widest = max(len(str(row[title] or "")) for row in rows)
-        sheet.set_column(
-            column, column, min(100 if name == "Summary" else 45, max(widest + 1, len(title) + 3))
-        )
+            form = formats[type(cell) if type(cell) in _NUMBER_FORMATS else float, number in ruled]
+            _write(sheet, number, column, cell, form)
+    _lay_out(sheet, rows, 100 if name == "Summary" else 45)
+    return sheet
+
+
+def _write(sheet: Any, row: int, column: int, cell: object, form: Any) -> None:
+    if not isinstance(cell, str):
+        sheet.write(row, column, cell, form)
+    elif cell.startswith("<r>") and cell.endswith("</r>"):  # in one piece, XlsxWriter takes it for XML
+        sheet.write_rich_string(row, column, cell[0], cell[1], cell[2:], form)
+    else:  # plain `write` would still take text such as {=1+1} for a formula
+        sheet.write_string(row, column, cell, form)
+
+
+def _lay_out(sheet: Any, rows: Sequence[Record], widest: int) -> None:
+    widths = [
+        min(widest, max(len(title) + 3, *(len(str(row[title] or "")) + 1 for row in rows)))
+        for title in rows[0]
+    ]
+    for column, width in enumerate(widths):
+        sheet.set_column(column, column, width)
     sheet.freeze_panes(1, 0)
-    sheet.autofilter(0, 0, len(rows), len(titles) - 1)
+    sheet.autofilter(0, 0, len(rows), len(widths) - 1)
     sheet.repeat_rows(0)
     sheet.set_landscape()
-    sheet.set_print_scale(70)  # Excel ignores page breaks when it fits to the page
-    return sheet
+    sheet.set_margins(left=0.3, right=0.3)
+    # Excel ignores page breaks when it fits to the page.
+    sheet.set_print_scale(max(40, min(70, 100 * _PAGE_WIDTH // sum(widths))))

@@ -151,3 +151,19 @@ def test_the_report_works_offline_in_a_browser(planned, browse):
         page.check("#streets")
     level, column, row = map(int, tile.value.url.removesuffix(".png").split("/")[-3:])
     assert (column / 2**level, row / 2**level) == pytest.approx((0.5372, 0.3280), abs=0.001)  # Berlin
+
+
+def test_the_report_finds_and_prints_details_and_its_clock_passes_midnight(run, planned, browse):
+    fields = json.loads(Path("shops.json").read_bytes())
+    fields["calendar"]["day_starts"] = "20:00"
+    fields["customers"][2]["details"] = {"Dirección": "Calle 07 <img src=x onerror=alert(1)>"}
+    Path("shops.json").write_text(json.dumps(fields))
+    planned("html")
+    page, _ = browse("plan.html")
+    page.fill("#search", "calle 07")
+    page.keyboard.press("Enter")
+    page.click("#customer button")
+    for part in ("#customer", ".sheet"):
+        assert "Dirección: Calle 07 <img src=x onerror=alert(1)>" in page.inner_text(part)
+        assert "from 01:00" in page.inner_text(part)
+    assert "km in straight lines" in page.inner_text(".sheet")

@@ -6,13 +6,14 @@ import datetime
 import logging
 import re
 from collections import defaultdict
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
 
-from conpvrp.formats.grids import parse_grid
+from conpvrp.formats.grids import is_workbook, parse_grid, parse_grids
 from conpvrp.formats.sheets import words
 from conpvrp.formats.sheets.columns import Row, Sheet, Vocabulary
 from conpvrp.formats.typed_cells import NumberReader, cell_text, id_matcher
 from conpvrp.problem.calendar import Calendar
+from conpvrp.problem.errors import InputError
 from conpvrp.problem.frequencies import WEEKDAYS
 from conpvrp.problem.instance import Instance
 from conpvrp.problem.limits import MAX_DAYS
@@ -30,15 +31,30 @@ _COLUMNS = Vocabulary(
 )
 
 
+def sheet_name(part: int) -> str:
+    """A long plan goes on in further sheets of its workbook."""
+    return "Routes" if part == 1 else f"Routes {part}"
+
+
+def is_route_title(title: str) -> bool:
+    """Whether a column with this title would be read as part of the plan."""
+    return _COLUMNS.match(title) is not None
+
+
+def is_written_header(row: Sequence[object]) -> bool:
+    return all(title in row for title in ("Day", "Vehicle", "Stop", "Id", "Arrival", "Back at depot"))
+
+
 def read_route_sheet(data: bytes, instance: Instance | None, is_earlier_month: bool = False) -> list[Route]:
     """The column Stop gives the order; equal or empty numbers go by the order of the rows."""
-    sheet = _sheet(data)
+    sheets = _sheets(data)
     calendar = instance.calendar if instance else None
-    for title in ("id", "vehicle"):
-        sheet.require(title, title)
-    sheet.require("day", "day", *["date"] * bool(calendar))
-    sheet.raise_problems()
-    rows, ids = [row for row in sheet.rows() if len(row.cells) > 1 or "id" in row.cells], id_reader(instance)
+    for sheet in sheets.values():
+        for title in ("id", "vehicle"):
+            sheet.require(title, title)
+        sheet.require("day", "day", *["date"] * bool(calendar))
+    _raise_problems(sheets)
+    rows, ids = [row for row in _rows(sheets) if len(row.cells) > 1 or "id" in row.cells], id_reader(instance)
     if is_earlier_month and calendar:
         calendar = _calendar_of(rows) or calendar
     routes: dict[tuple[int, int], list[tuple[float, str]]] = defaultdict(list)
@@ -51,7 +67,7 @@ def read_route_sheet(data: bytes, instance: Instance | None, is_earlier_month: b
         if day is not None and vehicle is not None and label is not None:
             stops = routes[day, vehicle]
             stops.append((position if position is not None else stops[-1][0] if stops else 0, label))
-    sheet.raise_problems()
+    _raise_problems(sheets)
     if shuffled := [
         slot for slot, stops in routes.items() if stops != sorted(stops, key=lambda stop: stop[0])
     ]:
@@ -68,7 +84,7 @@ def read_route_sheet(data: bytes, instance: Instance | None, is_earlier_month: b
 
 
 def sheet_calendar(data: bytes) -> Calendar | None:
-    return _calendar_of(_sheet(data).rows())
+    return _calendar_of(_rows(_sheets(data)))
 
 
 def on_same_weekdays(routes: list[Route], old: Calendar | None, new: Calendar | None) -> list[Route]:
@@ -87,8 +103,21 @@ def on_same_weekdays(routes: list[Route], old: Calendar | None, new: Calendar | 
     return moved
 
 
-def _sheet(data: bytes) -> Sheet:
-    return Sheet(parse_grid(data, _COLUMNS.score), _COLUMNS)
+def _sheets(data: bytes) -> dict[str, Sheet]:
+    grids = parse_grids(data, _COLUMNS.score) if is_workbook(data) else {}
+    parts = {name: grid for name, grid in grids.items() if grid and re.fullmatch(r"Routes( \d+)?", name)}
+    if len(parts) < 2:
+        parts = {"": parse_grid(data, _COLUMNS.score)}
+    return {name: Sheet(grid, _COLUMNS) for name, grid in parts.items()}
+
+
+def _rows(sheets: dict[str, Sheet]) -> list[Row]:
+    return [row for sheet in sheets.values() for row in sheet.rows()]
+
+
+def _raise_problems(sheets: dict[str, Sheet]) -> None:
+    if problems := [f"sheet '{name}', " * bool(name) + it for name in sheets for it in sheets[name].problems]:
+        raise InputError(*problems)
 
 
 def id_reader(instance: Instance | None) -> Callable[[object], str]:

@@ -91,7 +91,7 @@ canvas.onpointermove = (event) => {
   tip.hidden = node === null;
   if (node !== null) {
     const { vehicle, when } = plan.places[node];
-    tip.textContent = label(node) + (vehicle ? `: vehicle ${vehicle}, ${when}` : "");
+    tip.textContent = label(node) + (vehicle ? `: ${plan.vehicles[vehicle]}, ${when}` : "");
     tip.style = `left: ${Math.max(0, Math.min(x + 12, canvas.clientWidth - 240))}px; top: ${y > 60 ? y - 44 : y + 16}px`;
   }
   if (!drag) return;

@@ -23,18 +23,23 @@ function choose(changes) {
 const isOfVehicle = (route) => !chosen.vehicle || route.vehicle === chosen.vehicle;
 const chosenRoutes = () => plan.routes.filter((route) => isOfVehicle(route) && (!chosen.day || route.day === chosen.day));
 const label = (node) => [plan.places[node].id, plan.places[node].name].filter(Boolean).join(" ");
-const routeName = (route) => `${plan.days[route.day - 1] ?? `Day ${route.day}`}, vehicle ${route.vehicle}`;
+const routeName = (route) => `${plan.days[route.day - 1] ?? `Day ${route.day}`}, ${plan.vehicles[route.vehicle]}`;
 const colourOf = (vehicle) => `--colour: ${plan.colours[vehicle]}`;
 const dot = (vehicle) => make("i", { className: "dot", style: colourOf(vehicle) });
 const rounded = (value) => value.toLocaleString("en", { maximumFractionDigits: 2 });
 const sixty = (minutes) => [Math.floor(Math.round(minutes) / 60), String(Math.round(minutes) % 60).padStart(2, "0")];
-const clock = (time) => (hasClock ? sixty(plan.clockStart + time).join(":").padStart(5, "0") : rounded(time));
-const duration = (time) => (hasClock ? sixty(time).join(" h ") : rounded(time));
+const clock = (time) => (hasClock ? sixty(Math.round(plan.clockStart + time) % 1440).join(":").padStart(5, "0") : rounded(time));
+const duration = (time) => (hasClock ? `${sixty(time).join(" h ")} min`.replace(/^0 h 0?/, "") : rounded(time));
 const tableRow = (tag, cells, properties) => make("tr", properties, ...cells.map((cell) => make(tag, {}, cell)));
 
 function hours({ window }) {
   if (!window) return "";
   return window[1] === null ? `from ${clock(window[0])}` : `${clock(window[0])}–${clock(window[1])}`;
+}
+
+function details(place) {
+  return (place.details ?? []).flatMap((text, index) =>
+    text ? [make("span", { className: "fact" }, make("small", {}, `${plan.details[index]}: `), text), " "] : []);
 }
 
 function bar(kind, from, to, title = "", whole = horizon) {
@@ -54,8 +59,9 @@ function drawCustomer() {
   const visits = plan.routes.flatMap((route) =>
     route.stops.filter(([node]) => node === chosen.node).map(([, , start]) =>
       make("button", { onclick: () => choose({ vehicle: route.vehicle, day: route.day }) }, `${plan.days[route.day - 1]}, ${clock(start)}`)));
-  const facts = [place.vehicle ? `vehicle ${place.vehicle}, ${place.when}` : "not visited", place.window && `open ${hours(place)}`];
-  box.replaceChildren(make("b", {}, label(chosen.node)), ` · ${facts.filter(Boolean).join(" · ")}`, make("div", {}, ...visits));
+  const facts = [place.vehicle ? `${plan.vehicles[place.vehicle]}, ${place.when}` : "not visited", place.window && `open ${hours(place)}`];
+  box.replaceChildren(make("b", {}, label(chosen.node)), ` · ${facts.filter(Boolean).join(" · ")}`,
+    make("div", {}, ...details(place)), make("div", {}, ...visits));
 }
 
 function drawCalendar() {
@@ -117,15 +123,17 @@ function remainder(total, shown, more = "") {
 
 function drawWorkload() {
   const counts = ["Customers", "Days", "Visits"], times = ["Driving", "Service", "Waiting", "Longest day"];
+  const distances = plan.kmTitle in plan.workload[0] ? [plan.kmTitle] : [];
   const most = Math.max(...plan.workload.map((row) => row.Driving + row.Service + row.Waiting)) || 1;
   const rows = plan.workload.map((row) => {
     const busy = row.Service + row.Driving;
     const bars = [bar("service", 0, row.Service, "Service", most), bar("drive", row.Service, busy, "Driving", most), bar("wait", busy, busy + row.Waiting, "Waiting", most)];
-    const cells = [make("span", {}, dot(row.Vehicle), row.Vehicle), ...counts.map((title) => row[title]), ...times.map((title) => duration(row[title])), make("div", { className: "track" }, ...bars)];
+    const cells = [make("span", {}, dot(row.Vehicle), row.Vehicle), ...counts.map((title) => row[title]), ...times.map((title) => duration(row[title])),
+      ...distances.map((title) => rounded(row[title])), make("div", { className: "track" }, ...bars)];
     const weight = row.Vehicle === chosen.vehicle ? "; font-weight: 700" : "";
     return tableRow("td", cells, { style: colourOf(row.Vehicle) + weight, onclick: () => choose({ vehicle: row.Vehicle }) });
   });
-  byId("workload").replaceChildren(make("table", {}, tableRow("th", ["Vehicle", ...counts, ...times, ""]), ...rows));
+  byId("workload").replaceChildren(make("table", {}, tableRow("th", ["Vehicle", ...counts, ...times, ...distances, ""]), ...rows));
 }
 
 function drawSheets(most) {
@@ -133,11 +141,12 @@ function drawSheets(most) {
   const sheets = routes.slice(0, most).map((route) => {
     const rows = route.stops.map(([node, arrival, start, end], index) => {
       const place = plan.places[node], load = hasDemand ? [rounded(place.demand)] : [];
-      return tableRow("td", [index + 1, place.id, place.name ?? "", clock(arrival), clock(start), clock(end), hours(place), ...load]);
+      const who = make("div", {}, place.name ?? "", make("div", {}, ...details(place)));
+      return tableRow("td", [index + 1, place.id, who, clock(arrival), clock(start), clock(end), hours(place), ...load]);
     });
     const header = tableRow("th", ["Stop", "Id", "Name", "Arrival", "Start", "End", "Open", ...(hasDemand ? ["Demand"] : [])]);
     return make("div", { className: "sheet" }, make("h3", {}, routeName(route)), make("table", {}, make("thead", {}, header), ...rows),
-      make("p", {}, `Back at the depot at ${clock(route.end)}`));
+      make("p", {}, `Back at the depot at ${clock(route.end)}${route.distance && ` · ${route.distance}`}`));
   });
   byId("sheets").replaceChildren(...sheets, ...remainder(routes.length, sheets.length, "Printing takes them all."));
 }
@@ -148,7 +157,7 @@ function showCustomer(node) {
 }
 
 const folded = (text) => text.normalize("NFD").replace(/\p{M}/gu, "").toLowerCase();
-const searchable = plan.places.map((_, node) => folded(label(node)));
+const searchable = plan.places.map((_, node) => folded([label(node), ...(plan.places[node].details ?? [])].join("\n")));
 
 byId("search").oninput = ({ target }) => {
   const text = folded(target.value.trim()), isExact = (node) => folded(plan.places[node].id) === text;

@@ -1,0 +1,42 @@
+"""Kilometres. An instance holds no road lengths, so they are those of straight lines."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+
+import numpy as np
+
+from conpvrp.problem.geometry import euclidean, great_circle_km
+from conpvrp.problem.instance import Instance
+from conpvrp.problem.places import Place
+from conpvrp.problem.plan import Route
+
+KM_TITLE = "Straight-line km"
+_MINUTES_PER_KM = (0.3, 60.0)  # from a motorway to a stroll
+
+
+def kilometres(instance: Instance, routes: Iterable[Route]) -> float | None:
+    """None without a calendar, or without coordinates whose unit is known."""
+    if instance.calendar is None:
+        return None
+    places: list[Place] = [instance.depot]
+    for route in routes:
+        places += [*(instance.customers[instance.node_of[each] - 1] for each in route.ids), instance.depot]
+    if instance.is_geographic or all(place.lat is not None for place in places):
+        points = np.array([(place.lat, place.lon) for place in places])
+        return float(great_circle_km(points[:-1], points[1:]).sum())
+    if _plane_is_in_km(instance):
+        points = np.array([(place.x, place.y) for place in places])
+        return float(euclidean(points[:-1], points[1:]).sum())
+    return None
+
+
+def distance_text(instance: Instance, routes: Iterable[Route]) -> str:
+    km = kilometres(instance, routes)
+    return "" if km is None else f"{km:,.1f} km in straight lines"
+
+
+def _plane_is_in_km(instance: Instance) -> bool:
+    """As in a customer list, where x and y become minutes at a vehicle's speed."""
+    least, most = _MINUTES_PER_KM
+    return instance.travel is None and instance.travel_scale != 1 and least <= instance.travel_scale <= most
