@@ -12,7 +12,9 @@ import conpvrp
 from conpvrp.cli import loading, options, overwriting
 
 if TYPE_CHECKING:
-    from conpvrp import Instance, Verdict
+    from conpvrp import Instance
+    from conpvrp.problem.changes import Change
+    from conpvrp.problem.plan import StoredPlan
 
 PlanFile = Annotated[
     Path, typer.Argument(metavar="PLAN", help="A plan file, or a route sheet in CSV or Excel.")
@@ -29,21 +31,42 @@ def check(
     objective: PlanObjective = None,
     vehicles: options.Fleet = None,
     rounding: options.Rounding = None,
+    previous: Annotated[
+        Path | None, typer.Option(metavar="PLAN", help="List who leaves the vehicle or rhythm of this plan.")
+    ] = None,
+    max_changes: Annotated[
+        int | None, typer.Option(metavar="N", help="How many of them may move.  [default: any number]")
+    ] = None,
     as_json: options.AsJson = False,
     *,
     sheet_options: loading.SheetOptions,
 ) -> None:
     """Value a plan and list each rule that it breaks."""
     from conpvrp.formats.json_files import json_text
+    from conpvrp.formats.reading import is_sheet, read_stored_plan
+    from conpvrp.problem.judging import changes_from
+    from conpvrp.problem.rhythm import sequel_of
     from conpvrp.report.text import verdict_text
 
-    instance, verdict = _judge(source, plan, objective, vehicles, rounding, sheet_options)
+    instance, routes = _open(source, plan, vehicles, rounding, sheet_options)
+    earlier = None if previous is None else read_stored_plan(previous, instance, is_earlier_month=True)
+    if earlier and vehicles is None and is_sheet(source):  # a vehicle that was emptied is not thereby gone
+        instance = instance.with_fleet_of([*routes, *earlier])
+    verdict = conpvrp.check(
+        instance, routes, objective or routes.objective, previous=earlier, max_changes=max_changes
+    )
+    changes = (
+        None if earlier is None else changes_from(sequel_of(earlier, instance), instance, verdict.routes)
+    )
     if as_json:
         violations = [asdict(each) | {"message": str(each)} for each in verdict.violations]
         summary = {"ok": verdict.ok, "objective": verdict.objective, "value": verdict.value}
-        print(json_text(summary | {"violations": violations}), end="")
+        compared = {} if changes is None else {"changes": [asdict(each) for each in changes]}
+        print(json_text(summary | {"violations": violations} | compared), end="")
     else:
         print(verdict_text(instance, verdict))
+        if changes is not None:
+            print(_changes_text(changes))
     if not verdict.ok:
         raise typer.Exit(options.NO_PLAN)
 
@@ -65,7 +88,8 @@ def render(
     from conpvrp.report.text import verdict_text, violation_text
 
     overwriting.refuse_overwriting(out, [source, plan, sheet_options.get("matrix")])
-    instance, verdict = _judge(source, plan, objective, vehicles, rounding, sheet_options)
+    instance, routes = _open(source, plan, vehicles, rounding, sheet_options)
+    verdict = conpvrp.check(instance, routes, objective or routes.objective)
     for path in out:
         require_result_path(path, instance)
         overwriting.refuse_replacing_input(path)
@@ -77,6 +101,7 @@ def render(
         seconds=0.0,
         routes=verdict.routes,
         instance=instance.name,
+        not_due=routes.not_due,
         notes=tuple(violation_text(instance, each) for each in verdict.violations),
     )
     for path in out:
@@ -86,20 +111,29 @@ def render(
         raise typer.Exit(options.NO_PLAN)
 
 
-def _judge(
+def _changes_text(changes: list[Change]) -> str:
+    from conpvrp.problem.changes import KINDS
+    from conpvrp.report.text import printable
+
+    kinds = {kind: [it.id for it in changes if it.kind == kind] for kind in KINDS}
+    counts = ", ".join(f"{len(ids):,} {kind}" for kind, ids in kinds.items())
+    lines = [f"  {kind}: {', '.join(ids)}" for kind, ids in kinds.items() if ids]
+    return printable("\n".join([f"Customers against the previous plan: {counts}.", *lines]))
+
+
+def _open(
     source: str,
     plan: Path,
-    objective: str | None,
     vehicles: str | None,
     rounding: str | None,
     sheet_options: loading.SheetOptions,
-) -> tuple[Instance, Verdict]:
-    from conpvrp.formats.reading import is_sheet, plan_calendar, read_plan_and_objective
+) -> tuple[Instance, StoredPlan]:
+    from conpvrp.formats.reading import is_sheet, plan_calendar, read_stored_plan
 
     if is_sheet(source) and plan.is_file() and (calendar := plan_calendar(plan)):  # next Monday moves on
         sheet_options = {"start_date": calendar.start} | sheet_options
     instance, is_list = loading.load(source, size := loading.fleet_size(vehicles), rounding, sheet_options)
-    routes, own_objective = read_plan_and_objective(plan, instance)
+    routes = read_stored_plan(plan, instance)
     if size is None and (is_list or vehicles):
         instance = instance.with_fleet_of(routes)
-    return instance, conpvrp.check(instance, routes, objective or own_objective)
+    return instance, routes

@@ -48,7 +48,9 @@ def solve(
     start: Annotated[Path | None, typer.Option(metavar="PLAN", help="A plan to start from.")] = None,
     previous: Annotated[
         Path | None,
-        typer.Option(metavar="PLAN", help="Keep customers on their vehicle and days in this plan."),
+        typer.Option(
+            metavar="PLAN", help="Keep customers on their vehicle and in their rhythm of this plan."
+        ),
     ] = None,
     max_changes: Annotated[
         int | None, typer.Option(metavar="N", help="How many of them may move.  [default: only if they must]")
@@ -62,7 +64,7 @@ def solve(
     """Find a plan, and prove how good it is."""
     from conpvrp.cli.live import live_line, to_stderr
     from conpvrp.formats.json_files import json_text
-    from conpvrp.formats.reading import read_plan_and_objective
+    from conpvrp.formats.reading import read_stored_plan
     from conpvrp.report.outputs import can_hold, require_result_path
     from conpvrp.report.text import result_text
 
@@ -74,9 +76,10 @@ def solve(
     instance, is_list = loading.load(source, size := loading.fleet_size(vehicles), rounding, sheet_options)
     for path in outputs:
         require_result_path(path, instance)
-    earlier = read_plan_and_objective(previous, instance, is_earlier_month=True)[0] if previous else None
+    earlier = read_stored_plan(previous, instance, is_earlier_month=True) if previous else None
     if earlier and is_list and vehicles is None:
-        instance = instance.with_fleet_of(earlier)
+        resting = [conpvrp.Route(0, visit.vehicle, [visit.id]) for visit in earlier.not_due]
+        instance = instance.with_fleet_of([*earlier, *resting])
     with blaming(source, UnsuitableInstanceError), live_line() as progress:
         result = conpvrp.solve(
             instance,

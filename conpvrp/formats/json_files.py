@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import datetime
 import json
 from collections.abc import Mapping
 from typing import Any
@@ -12,7 +13,7 @@ from conpvrp.problem.calendar import Calendar
 from conpvrp.problem.errors import InputError
 from conpvrp.problem.instance import Instance
 from conpvrp.problem.objective import Objective
-from conpvrp.problem.plan import Route
+from conpvrp.problem.plan import Route, Visit
 from conpvrp.problem.result import PLAN_FORMAT
 from conpvrp.problem.validation import Label, Record, Whole
 
@@ -59,10 +60,17 @@ class _Route(_PlanPart):
         return stops
 
 
+class _Visit(_PlanPart):
+    id: Label
+    vehicle: Whole
+    date: datetime.date
+
+
 class _Plan(_PlanPart):
     objective: str | None = None
     calendar: Calendar | None = None
     routes: tuple[_Route, ...]
+    not_due: tuple[_Visit, ...] = ()
 
     @field_validator("objective")
     @classmethod
@@ -70,14 +78,14 @@ class _Plan(_PlanPart):
         return Objective.named(name)
 
 
-def parse_plan(text: str) -> tuple[list[Route], str | None, Calendar | None]:
-    """The routes, and the objective and the calendar if the file has them."""
+def parse_plan(text: str) -> tuple[list[Route], str | None, Calendar | None, list[Visit]]:
+    """The routes, and the objective, the calendar and those not due if the file has them."""
     fields = _document(text, PLAN_FORMAT)
     if "customers" in fields and "routes" not in fields:
         raise InputError("this is an instance, not a plan")
     plan = _Plan.from_dict(fields)
     routes = [Route(route.day, route.vehicle, [stop.id for stop in route.stops]) for route in plan.routes]
-    return routes, plan.objective, plan.calendar
+    return routes, plan.objective, plan.calendar, [Visit(it.id, it.vehicle, it.date) for it in plan.not_due]
 
 
 def json_text(document: Mapping[str, Any]) -> str:

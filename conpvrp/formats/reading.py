@@ -8,13 +8,14 @@ from conpvrp.formats import cordeau, dat, json_files, solomon, tsplib
 from conpvrp.formats.files import decode, read_bytes
 from conpvrp.formats.grids import is_workbook
 from conpvrp.formats.locating import Source, locate
+from conpvrp.formats.not_due_sheet import read_not_due
 from conpvrp.formats.rounding import ROUNDINGS
 from conpvrp.formats.sheets.importing import looks_like_sheet, read_sheet
 from conpvrp.formats.sheets.route_sheet import id_reader, on_same_weekdays, read_route_sheet, sheet_calendar
 from conpvrp.problem.calendar import Calendar
 from conpvrp.problem.errors import InputError, blaming, choose
 from conpvrp.problem.instance import Instance
-from conpvrp.problem.plan import Route
+from conpvrp.problem.plan import Diary, Route, StoredPlan
 
 _TESTS = {
     "json": json_files.looks_like_json,
@@ -55,21 +56,34 @@ def is_sheet(source: Source) -> bool:
 
 def read_plan(source: Source, instance: Instance | None = None) -> list[Route]:
     """Read the routes of a stored plan or a route sheet. With `instance`, a sheet's dates count too."""
-    return read_plan_and_objective(source, instance)[0]
+    return read_stored_plan(source, instance)
 
 
-def read_plan_and_objective(
+def read_stored_plan(
     source: Source, instance: Instance | None = None, is_earlier_month: bool = False
-) -> tuple[list[Route], str | None]:
+) -> StoredPlan:
+    """The dates of an earlier month need not be those of the instance."""
+    calendar = instance.calendar if instance else None
     with blaming(source):
         data = read_bytes(Path(source))
         if is_workbook(data) or not json_files.looks_like_json(text := decode(data)):
-            return read_route_sheet(data, instance, is_earlier_month), None
-        routes, objective, calendar = json_files.parse_plan(text)
+            return _sheet_plan(data, instance, is_earlier_month)
+        routes, objective, own, not_due = json_files.parse_plan(text)
+    if is_earlier_month:
+        same_id = id_reader(instance)
+        routes = [Route(it.day, it.vehicle, list(map(same_id, it.ids))) for it in routes]
+        not_due = [it._replace(id=same_id(it.id)) for it in not_due]
+    return StoredPlan(on_same_weekdays(routes, own, calendar), Diary.of(routes, own, not_due), objective)
+
+
+def _sheet_plan(data: bytes, instance: Instance | None, is_earlier_month: bool) -> StoredPlan:
+    own, calendar = sheet_calendar(data), instance.calendar if instance else None
+    if instance and calendar and own:
         if is_earlier_month:
-            same_id = id_reader(instance)
-            routes = [Route(it.day, it.vehicle, list(map(same_id, it.ids))) for it in routes]
-        return on_same_weekdays(routes, calendar, instance.calendar if instance else None), objective
+            instance = instance.model_copy(update={"calendar": own})
+        own = instance.calendar
+    routes = read_route_sheet(data, instance)
+    return StoredPlan(routes, Diary.of(routes, own, read_not_due(data, id_reader(instance))))
 
 
 def plan_calendar(source: Source) -> Calendar | None:

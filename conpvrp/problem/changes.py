@@ -10,6 +10,8 @@ from typing import NamedTuple
 from conpvrp.problem.instance import Instance
 from conpvrp.problem.plan import Route
 
+KINDS = ("moved", "forced", "new", "removed")
+
 
 class Assignment(NamedTuple):
     vehicle: int
@@ -74,6 +76,4 @@ def changes_between(
             changes.append(
                 Change(each, "forced" if homes[each].is_kept_by(new) else "moved", *previous[each], *new)
             )
-    return sorted(
-        changes, key=lambda change: (["moved", "forced", "new", "removed"].index(change.kind), change.id)
-    )
+    return sorted(changes, key=lambda change: (KINDS.index(change.kind), change.id))

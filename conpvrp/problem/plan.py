@@ -2,8 +2,14 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+import datetime
+from collections import defaultdict
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
+from typing import NamedTuple
+
+from conpvrp.problem.calendar import Calendar
+from conpvrp.problem.limits import MAX_DAYS
 
 
 @dataclass(frozen=True)
@@ -32,3 +38,45 @@ class TimedRoute(Route):
     end: float  # back at the depot
     travel: float
     load: float
+
+
+class Visit(NamedTuple):
+    id: str
+    vehicle: int
+    date: datetime.date
+
+
+class Diary(NamedTuple):
+    """A plan by date, which is what the next horizon needs of it."""
+
+    start: datetime.date
+    visits: tuple[Visit, ...]
+    not_due: tuple[Visit, ...]  # the next visits of those who have none in the plan
+
+    @classmethod
+    def of(cls, routes: Iterable[Route], calendar: Calendar | None, not_due: Iterable[Visit]) -> Diary | None:
+        if calendar is None:
+            return None
+        dated = [(route, calendar.date(route.day)) for route in routes if 1 <= route.day <= MAX_DAYS]
+        visits = tuple(Visit(each, route.vehicle, date) for route, date in dated for each in route.ids)
+        return cls(calendar.start, visits, tuple(not_due))
+
+
+class StoredPlan(list[Route]):
+    """The routes of a file, with what else the file says of them."""
+
+    def __init__(self, routes: Iterable[Route], diary: Diary | None, objective: str | None = None) -> None:
+        super().__init__(routes)
+        self.diary, self.objective = diary, objective
+
+    @property
+    def not_due(self) -> tuple[Visit, ...]:
+        return self.diary.not_due if self.diary else ()
+
+
+def routes_of(stops: Iterable[tuple[int, int, int, str]]) -> list[Route]:
+    """From the day, vehicle, rank and id of each stop."""
+    slots = defaultdict(list)
+    for day, vehicle, _, each in sorted(stops):
+        slots[day, vehicle].append(each)
+    return [Route(*slot, ids) for slot, ids in slots.items()]

@@ -6,9 +6,10 @@ from dataclasses import asdict, dataclass
 from enum import StrEnum
 from typing import TYPE_CHECKING, Any, NamedTuple
 
+from conpvrp.problem.calendar import Calendar
 from conpvrp.problem.changes import Change
 from conpvrp.problem.objective import Objective
-from conpvrp.problem.plan import TimedRoute
+from conpvrp.problem.plan import TimedRoute, Visit
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -65,6 +66,8 @@ class Result:
     vehicles: int | None = None  # the fleet that it was planned for
     changes: tuple[Change, ...] | None = None  # against the previous plan, if one was given
     saved: float | None = None  # by the moves, against the best plan found that moves nobody
+    calendar: Calendar | None = None  # the instance's
+    not_due: tuple[Visit, ...] = ()  # the next visits of customers whose cycle passes over this horizon
 
     @property
     def gap(self) -> float | None:
@@ -88,11 +91,14 @@ class Result:
             " bound_source build_seconds solve_seconds vehicles"
         )
         replanned = {"saved": self.saved, "changes": [asdict(change) for change in self.changes or ()]}
+        not_due = [visit._asdict() | {"date": visit.date.isoformat()} for visit in self.not_due]
         return {
             "format": PLAN_FORMAT,
             **{name: getattr(self, name) for name in names.split()},
             "notes": list(self.notes),
             **({} if self.changes is None else replanned),
+            **({"calendar": self.calendar.model_dump(mode="json")} if self.calendar else {}),
+            **({"not_due": not_due} if not_due else {}),
             "routes": [_route_dict(route) for route in self.routes],
             "history": [list(moment) for moment in self.history],
         }

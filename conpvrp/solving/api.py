@@ -9,15 +9,17 @@ from contextlib import contextmanager
 from conpvrp.formulations.paper import build_paper_model
 from conpvrp.problem.errors import InputError, SolverError
 from conpvrp.problem.instance import Instance
+from conpvrp.problem.judging import require_change_limit
 from conpvrp.problem.objective import Objective
 from conpvrp.problem.plan import Route
 from conpvrp.problem.result import Progress, Result
-from conpvrp.solving.fleet import shrink_fleet
+from conpvrp.problem.rhythm import only_due, sequel_of
 from conpvrp.solving.interrupts import stop_on_ctrl_c
-from conpvrp.solving.methods import METHODS
-from conpvrp.solving.replanning import replan
-from conpvrp.solving.settings import known_extras, make_settings, whole_within
+from conpvrp.solving.replanning import compared_result
+from conpvrp.solving.request import Request
+from conpvrp.solving.settings import known_extras, make_settings
 from conpvrp.solving.tracker import Tracker
+from conpvrp.solving.whole_cycles import plan_whole_cycles
 from conpvrp_backends import BackendError, BackendUnavailableError, ParameterError, write_model
 
 
@@ -48,8 +50,9 @@ def solve(
     best so far.
 
     The defaults are method `auto`, backend `highs`, 60 seconds, all cores and a gap of 1e-4.
-    `smallest_fleet` replaces the instance's fleet by `result.vehicles`. With `previous`, at most
-    `max_changes` customers leave their vehicle or days.
+    `smallest_fleet` replaces the instance's fleet by `result.vehicles`. With `previous`, a `Result` or what
+    `read_plan` returns, each customer's cycle goes on by date, and at most `max_changes` leave their vehicle
+    or days.
     """
     if not isinstance(instance, Instance):
         raise TypeError("solve takes an Instance; open a file with conpvrp.read")
@@ -67,26 +70,18 @@ def solve(
         iterations=iterations,
         warm_start=warm_start,
     )
-    if max_changes is not None:
-        whole_within("max changes", max_changes, 0, 10**9)
-        if previous is None:
-            raise InputError("--max-changes needs a plan to compare with: give --previous")
+    require_change_limit(max_changes, previous is not None)
     if previous is not None and smallest_fleet:
         raise InputError("--previous keeps customers on their vehicles, so --vehicles should be a number")
     if previous is not None and start is not None:
         raise InputError("give either --previous or --start")
-    tracker = Tracker(with_extras(instance, settings.extras), settings, progress, log, stop)
+    sequel = None if previous is None else sequel_of(previous, instance)
+    due = only_due(instance, sequel) if sequel else instance
+    tracker = Tracker(with_extras(due, settings.extras), settings, progress, log, stop)
+    request = Request(_routes(start), smallest_fleet, sequel.routes if sequel else None, max_changes)
     with stop_on_ctrl_c(tracker.interrupt), _in_our_terms():
-        routes = _routes(start)
-        if previous is not None:
-            replan(tracker, _routes(previous), max_changes)
-            return tracker.result()
-        if smallest_fleet:
-            routes = shrink_fleet(tracker, routes)
-        if routes and not (verdict := tracker.offer(routes)):
-            tracker.note(f"The start needed repair: {verdict.violations[0]}.")
-        METHODS[settings.method](tracker, routes)
-    return tracker.result()
+        plan_whole_cycles(tracker, request)
+    return compared_result(tracker, sequel) if sequel else tracker.result()
 
 
 def model_text(instance: Instance, objective: str, extra: Iterable[int], file_format: str) -> str:

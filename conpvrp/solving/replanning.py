@@ -3,10 +3,16 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 
-from conpvrp.problem.changes import Home, assignments, changes_between, homes_in
+from conpvrp.problem.changes import Home, assignments, homes_in
+from conpvrp.problem.checker import check
+from conpvrp.problem.cycles import cycle_of
 from conpvrp.problem.instance import Instance
+from conpvrp.problem.judging import changes_from
 from conpvrp.problem.plan import Route
+from conpvrp.problem.result import Result
+from conpvrp.problem.rhythm import Sequel
 from conpvrp.solving.methods import METHODS, auto, take_cheap_bounds
 from conpvrp.solving.tracker import Tracker
 
@@ -18,8 +24,7 @@ def replan(tracker: Tracker, previous: Sequence[Route], most: int | None) -> Non
 
     The tracker's bounds are those of the instance alone, so they hold with any limit on changes.
     """
-    before = assignments(previous)
-    homes = homes_in(tracker.instance, before)
+    homes = homes_in(tracker.instance, assignments(previous))
     if not homes:
         tracker.note("No customer is in the previous plan, so there was nothing to keep.")
     if not take_cheap_bounds(tracker):
@@ -34,10 +39,29 @@ def replan(tracker: Tracker, previous: Sequence[Route], most: int | None) -> Non
         _search(tracker, previous, homes, 0, 1.0)
     if tracker.value is None:
         tracker.note("A higher limit on changes, or another vehicle, may help.")
-        return
-    tracker.changes = tuple(changes_between(before, homes, tracker.routes))
-    if kept is not None:
-        tracker.saved = max(0.0, kept - tracker.value) if _moved(tracker.routes, homes) else 0.0
+
+
+def compared_result(tracker: Tracker, sequel: Sequel) -> Result:
+    """The result, with how it differs from the previous plan."""
+    instance, saved = tracker.instance, None
+    if tracker.value is None:
+        return tracker.result()
+    changes = tuple(changes_from(sequel, instance, tracker.routes))
+    if tracker.unmoved:
+        kept = check(instance, tracker.unmoved, tracker.objective).value
+        saved = max(0.0, kept - tracker.value) if any(it.kind == "moved" for it in changes) else 0.0
+    if (
+        instance.calendar
+        and not sequel.is_dated
+        and any(cycle_of(instance, it) > 1 for it in instance.customers)
+    ):
+        tracker.note("The previous plan has no dates, so its days were kept by their numbers.")
+    if sequel.not_due:
+        tracker.note(
+            f"Customers not due in these weeks: {len(sequel.resting):,}. Keep this plan as JSON or Excel for"
+            " the next --previous, since a CSV file does not hold their dates."
+        )
+    return replace(tracker.result(), changes=changes, saved=saved, not_due=sequel.not_due)
 
 
 def _keep_everyone(
@@ -49,6 +73,7 @@ def _keep_everyone(
     tracker.solver_version = pinned.solver_version
     if pinned.routes:
         tracker.offer(pinned.routes)
+        tracker.unmoved = pinned.routes
     if pinned.is_settled:
         tracker.stopped_by = "other-limit"
         outcome = f"no plan below {pinned.bound:,.6g}" if pinned.routes else "no plan"

@@ -4,11 +4,10 @@ from __future__ import annotations
 
 import threading
 import time
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager, nullcontext
 from dataclasses import replace
 
-from conpvrp.problem.changes import Change
 from conpvrp.problem.checker import Verdict, check
 from conpvrp.problem.instance import Instance
 from conpvrp.problem.plan import Route, TimedRoute
@@ -30,13 +29,12 @@ class Tracker:
         stop: threading.Event | None = None,
     ) -> None:
         self.instance, self.settings, self.objective = instance, settings, settings.objective
-        self.log, self._progress = log, progress
+        self.log, self.progress = log, progress
         self.interrupt = stop or threading.Event()
         self.routes: tuple[TimedRoute, ...] = ()
         self.value: float | None = None
         self.notes: list[str] = []
-        self.changes: tuple[Change, ...] | None = None
-        self.saved: float | None = None
+        self.unmoved: Sequence[Route] = ()  # the best plan found that keeps everyone as in the previous one
         self.stopped_by: str | None = None
         self.solver_version: str | None = None
         self.build_seconds = self.solve_seconds = 0.0
@@ -97,6 +95,17 @@ class Tracker:
                 self.report()
         return verdict
 
+    def impose(self, routes: Iterable[Route]) -> None:
+        """Check a plan that is better by another measure, and keep it whatever its value."""
+        verdict = check(self.instance, routes, self.objective)
+        if not verdict.ok:
+            return self.note(f"Fault: a plan was dropped, since {verdict.violations[0]}.")
+        with self._lock:
+            self.routes, self.value = verdict.routes, verdict.value
+            self._history = [it for it in self._history if it.value is None or it.value >= verdict.value]
+            self._drop_refuted_bounds()
+            self.report()
+
     def raise_bound(self, bound: float, source: str) -> None:
         with self._lock:
             self._bounds[source] = max(float(bound), self._bounds.get(source, 0.0))
@@ -119,8 +128,8 @@ class Tracker:
         if len(self._history) > 1 and moment.seconds < self._history[-2].seconds * _HISTORY_STEP:
             self._history.pop()
         self._history.append(moment)
-        if self._progress:
-            self._progress(moment)
+        if self.progress:
+            self.progress(moment)
 
     def note(self, text: str) -> None:
         if text not in self.notes:
@@ -143,6 +152,11 @@ class Tracker:
         self.build_seconds += outcome.build_seconds
         self.solve_seconds += outcome.solve_seconds
 
+    def take_costs_of(self, side: Tracker) -> None:
+        self.solver_version = side.solver_version or self.solver_version
+        self.build_seconds += side.build_seconds
+        self.solve_seconds += side.solve_seconds
+
     def result(self) -> Result:
         self.report()
         status = self._status()
@@ -164,8 +178,7 @@ class Tracker:
             notes=tuple(self.notes),
             history=tuple(self._history),
             vehicles=self.instance.vehicles,
-            changes=self.changes,
-            saved=self.saved,
+            calendar=self.instance.calendar,
         )
 
     def _status(self) -> Status:

@@ -1,0 +1,121 @@
+"""Carries an earlier plan into a new horizon: each customer's cycle goes on by calendar date."""
+
+from __future__ import annotations
+
+import datetime
+from collections import defaultdict
+from collections.abc import Iterable
+from dataclasses import dataclass
+from statistics import mode
+
+import numpy as np
+
+from conpvrp.problem.calendar import Calendar
+from conpvrp.problem.cycles import Days, cycle_of, may_rest
+from conpvrp.problem.errors import InputError
+from conpvrp.problem.instance import Instance
+from conpvrp.problem.places import Customer
+from conpvrp.problem.plan import Diary, Route, StoredPlan, Visit, routes_of
+from conpvrp.problem.result import Result
+
+Dates = set[datetime.date]
+
+
+@dataclass(frozen=True)
+class Sequel:
+    """What a horizon looks like if nobody moves. The routes may hold days and ids that the instance lacks."""
+
+    routes: list[Route]
+    not_due: tuple[Visit, ...] = ()  # the next visits of those who have none in this horizon
+    is_dated: bool = True
+
+    @property
+    def resting(self) -> set[str]:
+        return {visit.id for visit in self.not_due}
+
+
+def sequel_of(previous: Result | Iterable[Route], instance: Instance) -> Sequel:
+    """Where either side has no dates, the days keep their numbers."""
+    if isinstance(previous, Result):
+        previous = StoredPlan(previous.routes, Diary.of(previous.routes, previous.calendar, previous.not_due))
+    routes = list(previous)
+    if not all(isinstance(route, Route) for route in routes):
+        raise TypeError("previous takes a Result or routes; open a file with conpvrp.read_plan")
+    if isinstance(previous, StoredPlan) and previous.diary and instance.calendar:
+        return _Continuation(previous.diary, instance, instance.calendar).sequel()
+    return Sequel(routes, is_dated=False)
+
+
+def only_due(instance: Instance, sequel: Sequel) -> Instance:
+    if not (resting := sequel.resting):
+        return instance
+    nodes = [node for each, node in instance.node_of.items() if each not in resting]
+    if not nodes:
+        first = min(visit.date for visit in sequel.not_due)
+        raise InputError(f"--previous: no customer is due before {first}; start later, or plan more weeks")
+    return instance.replace(
+        customers=[instance.customers[node - 1] for node in nodes],
+        travel=None if instance.travel is None else instance.travel[np.ix_([0, *nodes], [0, *nodes])],
+    )
+
+
+class _Continuation:
+    def __init__(self, diary: Diary, instance: Instance, calendar: Calendar) -> None:
+        self._diary, self._instance, self._calendar = diary, instance, calendar
+        self._old_end = max((visit.date for visit in diary.visits), default=diary.start)
+        self._end = calendar.date(instance.days + 1) - datetime.timedelta(1)
+
+    def sequel(self) -> Sequel:
+        visits: dict[str, list[tuple[int, Visit]]] = defaultdict(list)
+        for order, visit in enumerate((*self._diary.visits, *self._diary.not_due)):
+            visits[visit.id].append((order, visit))
+        stops, not_due = [], []
+        for each, seen in visits.items():
+            node = self._instance.node_of.get(each)
+            customer = self._instance.customers[node - 1] if node else None
+            dates = {visit.date for _, visit in seen}
+            vehicle = mode(visit.vehicle for _, visit in seen)
+            if customer and (next_dates := self._after_a_rest(customer, dates)):
+                not_due += [Visit(each, vehicle, date) for date in sorted(next_dates)]
+                continue
+            orders = {visit.date.weekday(): order for order, visit in seen}
+            for day in self._days(customer, dates):
+                order = orders.get(self._calendar.weekdays[(day - 1) % len(self._calendar.weekdays)], 0)
+                stops.append((day, vehicle, order, each))
+        return Sequel(routes_of(stops), tuple(not_due))
+
+    def _after_a_rest(self, customer: Customer, dates: Dates) -> Dates:
+        """The next dates of a customer who is not due; none for one who is."""
+        period = 7 * cycle_of(self._instance, customer)
+        if not may_rest(self._instance, customer) or not self._is_regular(dates, period):
+            return set()
+        if _recurring(dates, period, self._calendar.start, self._end):
+            return set()
+        return _recurring(dates, period, self._end, self._end + datetime.timedelta(period))
+
+    def _days(self, customer: Customer | None, dates: Dates) -> Days:
+        """Visits that broke the customer's present cycle stay in their weeks, and so fit no pattern."""
+        in_place = tuple(sorted(self._in_same_week(date) for date in dates))
+        if customer is None:
+            return in_place
+        period = 7 * cycle_of(self._instance, customer)
+        if not self._is_regular(dates, period) and in_place not in customer.patterns:
+            return in_place
+        due = _recurring(dates, period, self._calendar.start, self._end)
+        return tuple(sorted({self._calendar.day(date) or 0 for date in due})) or (0,)
+
+    def _is_regular(self, dates: Dates, period: int) -> bool:
+        return _recurring(dates, period, self._diary.start, self._old_end) <= dates
+
+    def _in_same_week(self, date: datetime.date) -> int:
+        """A weekday that is no longer worked becomes day 0, which no pattern has."""
+        return self._calendar.day_in_week((date - self._diary.start).days // 7, date.weekday()) or 0
+
+
+def _recurring(dates: Dates, period: int, first: datetime.date, last: datetime.date) -> Dates:
+    """The dates from `first` to `last` that lie a whole number of periods from one of `dates`."""
+    return {
+        first + datetime.timedelta(offset)
+        for phase in {(date - first).days % period for date in dates}
+        for offset in range(phase, (last - first).days + 1, period)
+    }
