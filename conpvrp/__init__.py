@@ -8,9 +8,10 @@ from typing import TYPE_CHECKING, Any
 if TYPE_CHECKING:
     from conpvrp.formats.reading import read, read_plan
     from conpvrp.formats.sheets.importing import read_sheet
-    from conpvrp.problem.checker import Verdict, Violation, check
+    from conpvrp.problem.checker import Verdict, Violation
     from conpvrp.problem.errors import InputError, SolverError
     from conpvrp.problem.instance import Instance
+    from conpvrp.problem.judging import check
     from conpvrp.problem.places import Customer, Depot
     from conpvrp.problem.plan import Route
     from conpvrp.problem.result import Result
@@ -41,9 +42,10 @@ __all__ = [
 _HOMES = {
     "formats.reading": ("read", "read_plan"),
     "formats.sheets.importing": ("read_sheet",),
-    "problem.checker": ("Verdict", "Violation", "check"),
+    "problem.checker": ("Verdict", "Violation"),
     "problem.errors": ("InputError", "SolverError"),
     "problem.instance": ("Instance",),
+    "problem.judging": ("check",),
     "problem.places": ("Customer", "Depot"),
     "problem.plan": ("Route",),
     "problem.result": ("Result",),

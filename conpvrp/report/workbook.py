@@ -9,6 +9,7 @@ from typing import Any
 
 import xlsxwriter
 
+from conpvrp.formats.not_due_sheet import NOT_DUE, not_due_rows
 from conpvrp.problem.instance import Instance
 from conpvrp.problem.result import Result
 from conpvrp.report.route_tables import Record, change_rows, visit_rows, workload_rows
@@ -27,6 +28,8 @@ def workbook_bytes(instance: Instance, result: Result) -> bytes:
         _add_sheet(book, "Workload", workload_rows(instance, result.routes))
         if result.changes:
             _add_sheet(book, "Changes", change_rows(instance, result))
+        if result.not_due:
+            _add_sheet(book, NOT_DUE, not_due_rows(result.not_due))
         lines = [["instance", instance_line(instance)], *summary_rows(result)]
         lines += [["note", line] for line in remarks(result)]
         _add_sheet(book, "Summary", [{"About": title, "This plan": text} for title, text in lines])

@@ -30,7 +30,7 @@ _COLUMNS = Vocabulary(
 )
 
 
-def read_route_sheet(data: bytes, instance: Instance | None, is_earlier_month: bool = False) -> list[Route]:
+def read_route_sheet(data: bytes, instance: Instance | None) -> list[Route]:
     """The column Stop gives the order; equal or empty numbers go by the order of the rows."""
     sheet = _sheet(data)
     calendar = instance.calendar if instance else None
@@ -39,8 +39,6 @@ def read_route_sheet(data: bytes, instance: Instance | None, is_earlier_month: b
     sheet.require("day", "day", *["date"] * bool(calendar))
     sheet.raise_problems()
     rows, ids = [row for row in sheet.rows() if len(row.cells) > 1 or "id" in row.cells], id_reader(instance)
-    if is_earlier_month and calendar:
-        calendar = _calendar_of(rows) or calendar
     routes: dict[tuple[int, int], list[tuple[float, str]]] = defaultdict(list)
     for row in rows:
         for field in {"id", "vehicle"} - set(row.cells):
@@ -60,11 +58,10 @@ def read_route_sheet(data: bytes, instance: Instance | None, is_earlier_month: b
                 *shuffled[0]
             )
         )
-    plan = [
+    return [
         Route(*slot, [label for _, label in sorted(stops, key=lambda it: it[0])])
         for slot, stops in routes.items()
     ]
-    return on_same_weekdays(plan, calendar, instance.calendar if instance else None)
 
 
 def sheet_calendar(data: bytes) -> Calendar | None:
