@@ -8,10 +8,8 @@ from typing import Annotated
 import typer
 
 import conpvrp
-from conpvrp.cli import loading, options, overwriting
+from conpvrp.cli import loading, options, overwriting, writing
 from conpvrp.problem.errors import UnsuitableInstanceError, blaming
-
-_MOST_ROUTES_SHOWN = 30  # when files hold them anyway
 
 
 @loading.with_sheet_options
@@ -48,7 +46,9 @@ def solve(
     start: Annotated[Path | None, typer.Option(metavar="PLAN", help="A plan to start from.")] = None,
     previous: Annotated[
         Path | None,
-        typer.Option(metavar="PLAN", help="Keep customers on their vehicle and days in this plan."),
+        typer.Option(
+            metavar="PLAN", help="Keep customers on their vehicle and in their rhythm of this plan."
+        ),
     ] = None,
     max_changes: Annotated[
         int | None, typer.Option(metavar="N", help="How many of them may move.  [default: only if they must]")
@@ -61,10 +61,8 @@ def solve(
 ) -> None:
     """Find a plan, and prove how good it is."""
     from conpvrp.cli.live import live_line, to_stderr
-    from conpvrp.formats.json_files import json_text
-    from conpvrp.formats.reading import read_plan_and_objective
-    from conpvrp.report.outputs import can_hold, require_result_path
-    from conpvrp.report.text import result_text
+    from conpvrp.formats.reading import read_stored_plan
+    from conpvrp.report.outputs import require_result_path
 
     outputs = out or []
     overwriting.refuse_overwriting(outputs, [source, previous, sheet_options.get("matrix")])
@@ -74,10 +72,11 @@ def solve(
     instance, is_list = loading.load(source, size := loading.fleet_size(vehicles), rounding, sheet_options)
     for path in outputs:
         require_result_path(path, instance)
-    earlier = read_plan_and_objective(previous, instance, is_earlier_month=True)[0] if previous else None
+    earlier = read_stored_plan(previous, instance, is_earlier_month=True) if previous else None
     if earlier and is_list and vehicles is None:
-        instance = instance.with_fleet_of(earlier)
-    with blaming(source, UnsuitableInstanceError), live_line() as progress:
+        resting = [conpvrp.Route(0, visit.vehicle, [visit.id]) for visit in earlier.not_due]
+        instance = instance.with_fleet_of([*earlier, *resting])
+    with blaming(source, UnsuitableInstanceError), live_line(instance, objective) as progress:
         result = conpvrp.solve(
             instance,
             objective,
@@ -101,21 +100,7 @@ def solve(
         )
     if result.routes:
         instance = instance.model_copy(update={"vehicles": result.vehicles})
-    is_filed = False
-    try:
-        for path in outputs:
-            if result.routes or (can_hold(path, result) and not overwriting.holds_a_plan(path)):
-                conpvrp.write(path, instance, result)
-            else:
-                typer.echo(f"{path} is left as it was, since there is no plan.", err=True)
-        is_filed = bool(outputs)
-    finally:  # a full disk must not lose the plan
-        with_routes = not is_filed or len(result.routes) <= _MOST_ROUTES_SHOWN
-        print(
-            json_text(result.to_dict()).rstrip()
-            if as_json
-            else result_text(instance, result, with_routes=with_routes)
-        )
+    writing.deliver(outputs, instance, result, as_json=as_json)
     if not result.routes:
         raise typer.Exit(options.NO_PLAN)
 

@@ -9,6 +9,7 @@ from typing import Any
 
 import xlsxwriter
 
+from conpvrp.formats.not_due_sheet import NOT_DUE, not_due_rows
 from conpvrp.formats.sheets.route_sheet import sheet_name
 from conpvrp.problem.instance import Instance
 from conpvrp.problem.result import Result
@@ -30,6 +31,10 @@ def workbook_bytes(instance: Instance, result: Result) -> bytes:
             _add_sheet(book, "Changes", change_rows(instance, result))
         lines = [["instance", instance_line(instance)], *summary_rows(instance, result)]
         lines += [["note", line] for line in remarks(instance, result)]
+        if result.not_due:
+            _add_sheet(book, NOT_DUE, not_due_rows(result.not_due))
+        lines = [["instance", instance_line(instance)], *summary_rows(result)]
+        lines += [["note", line] for line in remarks(result)]
         _add_sheet(book, "Summary", [{"About": title, "This plan": text} for title, text in lines])
     return data.getvalue()
 

@@ -217,7 +217,8 @@ def test_a_large_foreign_list_goes_to_checked_route_sheets_in_one_command(run):
     Path("month").mkdir()
     Path("month/shops.csv").write_bytes("\r\n".join(lines).encode("cp1252"))
     Path("month/rules.toml").write_text(
-        'depot = [6.25, -75.56]\nvehicles = 8\nstart-date = 2027-01-04\niterations = 200\nweeks = 8\nout = "plan.csv"\n'
+        "depot = [6.25, -75.56]\nvehicles = 8\nstart-date = 2027-01-04\niterations = 200\n"
+        'weeks = 8\nout = "plan.csv"\n'
         '[columns]\nid = "KLNR"\nfrequency = "Clase"\n[codes]\nA = "weekly"\nB = "quincenal"\nC = "weekly"\n'
     )
     given = ["month/shops.csv", "--settings", "month/rules.toml", "--code", "C=monthly", "--weeks", 4]

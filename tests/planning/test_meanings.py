@@ -65,8 +65,8 @@ def test_frequencies_with_two_readings(cell):
 
 @pytest.mark.parametrize(
     "cell",
-    ["A", "F2", "every 10 days", "every other day", "0 a week", "first Monday", "every 2nd Tuesday", "on call",
-     "2-3 times a week", "triweekly", "QUI", "twice a day", "weekly in summer", "every 15.5 days"],
+    ["A", "F2", "every 10 days", "every other day", "0 a week", "first Monday", "every 2nd Tuesday",
+     "on call",     "2-3 times a week", "triweekly", "QUI", "twice a day", "weekly in summer", "every 15.5 days"],
 )  # fmt: skip
 def test_frequencies_that_are_refused(cell):
     with pytest.raises(ValueError, match=cell):
@@ -166,8 +166,9 @@ def test_opening_hours_with_two_readings(cell):
 
 @pytest.mark.parametrize(
     ("title", "cell", "minutes"),
-    [("Duration (s)", "330", 5.5), ("service_sec", 90, 1.5), ("Dauer (Std.)", "0,25", 15), ("service", "1h30", 90),
-     ("service", "1 h 30 min", 90), ("service", "90 s", 1.5), ("service", "0:15", 15), ("service", "00:05:30", 5.5),
+    [("Duration (s)", "330", 5.5), ("service_sec", 90, 1.5), ("Dauer (Std.)", "0,25", 15),
+     ("service", "1h30", 90),     ("service", "1 h 30 min", 90), ("service", "90 s", 1.5),
+     ("service", "0:15", 15), ("service", "00:05:30", 5.5),
      ("Service (mm:ss)", "05:30", 5.5), ("Service (hh:mm)", "05:30", 330), ("Duration (h)", "20 min", 20),
      ("service", datetime.time(0, 12), 12), ("Service (mm:ss)", datetime.time(0, 5, 30), 5.5),
      ("Service (mm:ss)", datetime.time(0, 12), 12), ("Time(s) in minutes", "12", 12)],
@@ -178,8 +179,8 @@ def test_durations(title, cell, minutes):
 
 @pytest.mark.parametrize(
     "cell",
-    ["6.25, -75.5", "6.25,-75.5", "6,25; -75,5", "6,25 -75,5", "6,25,-75,5", "(6.25 -75.5)", "POINT (-75.5 6.25)",
-     "6°15'N 75°30'W", "6°15'0\"N, 75°30'0\"W", "N6.25 W75.5", "75.5W 6.25N"],
+    ["6.25, -75.5", "6.25,-75.5", "6,25; -75,5", "6,25 -75,5", "6,25,-75,5", "(6.25 -75.5)",
+     "POINT (-75.5 6.25)",     "6°15'N 75°30'W", "6°15'0\"N, 75°30'0\"W", "N6.25 W75.5", "75.5W 6.25N"],
 )  # fmt: skip
 def test_both_coordinates_in_one_cell(cell):
     assert points.point(cell) == (6.25, -75.5)

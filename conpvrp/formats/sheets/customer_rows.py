@@ -65,7 +65,8 @@ class CustomerList:
         likely = [title for title, kind in unused_rules(sheet) if kind == "frequencies"]
         if self._settings.frequency is None:
             others = [] if likely else ["days", *DAY_FIELDS]
-            hint = f'; name it with --column "frequency={[*likely, "HEADER"][0]}", or give all rows one with --frequency'
+            title = likely[0] if likely else "HEADER"
+            hint = f'; name it with --column "frequency={title}", or give all rows one with --frequency'
             sheet.require("frequency", "frequency", *others, hint=hint)
         self.locations.require_columns()
         sheet.raise_problems()

@@ -46,7 +46,7 @@ class OpeningHours:
         )
 
     def _windows(self, spans: list[hours.Span]) -> list[Window]:
-        """No window if it is always open. Hours after the working day stay, and the solve says why they fail."""
+        """None if it is always open. Hours after the working day stay, so the solve says why they fail."""
         shift = self._settings.shift
         if not spans:
             raise ValueError("is never open; take the row out of the list")

@@ -40,14 +40,14 @@ def sheet_name(part: int) -> str:
 
 def is_route_title(title: str) -> bool:
     """Whether a column with this title would be read as part of the plan."""
-    return _COLUMNS.matches(title) is not None
+    return bool(_COLUMNS.matches(title))
 
 
 def is_written_header(row: Sequence[object]) -> bool:
     return all(title in row for title in ("Day", "Vehicle", "Stop", "Id", "Arrival", "Back at depot"))
 
 
-def read_route_sheet(data: bytes, instance: Instance | None, is_earlier_month: bool = False) -> list[Route]:
+def read_route_sheet(data: bytes, instance: Instance | None) -> list[Route]:
     """The column Stop gives the order; equal or empty numbers go by the order of the rows."""
     sheets = _sheets(data)
     calendar = instance.calendar if instance else None
@@ -57,8 +57,6 @@ def read_route_sheet(data: bytes, instance: Instance | None, is_earlier_month: b
         sheet.require("day", "day", *["date"] * bool(calendar))
     _raise_problems(sheets)
     rows, ids = [row for row in _rows(sheets) if len(row.cells) > 1 or "id" in row.cells], id_reader(instance)
-    if is_earlier_month and calendar:
-        calendar = _calendar_of(rows) or calendar
     routes: dict[tuple[int, int], list[tuple[float, str]]] = defaultdict(list)
     for row in rows:
         for field in {"id", "vehicle"} - set(row.cells):
@@ -78,11 +76,10 @@ def read_route_sheet(data: bytes, instance: Instance | None, is_earlier_month: b
                 *shuffled[0]
             )
         )
-    plan = [
+    return [
         Route(*slot, [label for _, label in sorted(stops, key=lambda it: it[0])])
         for slot, stops in routes.items()
     ]
-    return on_same_weekdays(plan, calendar, instance.calendar if instance else None)
 
 
 def sheet_calendar(data: bytes) -> Calendar | None:
