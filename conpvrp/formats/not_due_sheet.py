@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterable, Sequence
 from typing import Any
 
 from conpvrp.formats.grids import is_workbook, parse_grid
-from conpvrp.formats.sheets.words import possible_dates
+from conpvrp.formats.sheets.meanings.dates import possible_dates
 from conpvrp.formats.typed_cells import cell_text
 from conpvrp.problem.errors import InputError
 from conpvrp.problem.plan import Visit

@@ -49,12 +49,12 @@ def with_option_names(options: Mapping[str, Any]) -> dict[str, Any]:
 def pairs_of(option: str, given: object) -> dict[str, str]:
     """From a mapping, or from texts of the form NAME=VALUE. A table in a table gives `outer:inner`."""
     if isinstance(given, Mapping):
-        pairs = {}
+        pairs: dict[str, str] = {}
         for name, value in given.items():
             inner = pairs_of(option, value) if isinstance(value, Mapping) else None
             pairs |= {f"{name}:{key}": it for key, it in inner.items()} if inner else {str(name): str(value)}
         return pairs
-    texts = given if isinstance(given, list | tuple) else [given]
+    texts: Any = given if isinstance(given, list | tuple) else [given]
     for text in texts:
         if not isinstance(text, str) or not text.partition("=")[0].strip() or "=" not in text:
             raise InputError(f"--{option}: should be NAME=VALUE, not '{text}'")

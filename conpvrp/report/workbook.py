@@ -33,8 +33,6 @@ def workbook_bytes(instance: Instance, result: Result) -> bytes:
         lines += [["note", line] for line in remarks(instance, result)]
         if result.not_due:
             _add_sheet(book, NOT_DUE, not_due_rows(result.not_due))
-        lines = [["instance", instance_line(instance)], *summary_rows(result)]
-        lines += [["note", line] for line in remarks(result)]
         _add_sheet(book, "Summary", [{"About": title, "This plan": text} for title, text in lines])
     return data.getvalue()
 

@@ -66,7 +66,8 @@ def test_frequencies_with_two_readings(cell):
 @pytest.mark.parametrize(
     "cell",
     ["A", "F2", "every 10 days", "every other day", "0 a week", "first Monday", "every 2nd Tuesday",
-     "on call",     "2-3 times a week", "triweekly", "QUI", "twice a day", "weekly in summer", "every 15.5 days"],
+     "on call",
+     "2-3 times a week", "triweekly", "QUI", "twice a day", "weekly in summer", "every 15.5 days"],
 )  # fmt: skip
 def test_frequencies_that_are_refused(cell):
     with pytest.raises(ValueError, match=cell):

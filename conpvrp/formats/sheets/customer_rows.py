@@ -60,7 +60,7 @@ class CustomerList:
         return [row for row in rows if row.number not in self.footers]
 
     def _require_columns(self) -> None:
-        sheet = self.sheet
+        sheet, before = self.sheet, self.sheet.problem_count
         sheet.require("id", "id", "name", hint="; name it with --column id=HEADER")
         likely = [title for title, kind in unused_rules(sheet) if kind == "frequencies"]
         if self._settings.frequency is None:
@@ -69,7 +69,8 @@ class CustomerList:
             hint = f'; name it with --column "frequency={title}", or give all rows one with --frequency'
             sheet.require("frequency", "frequency", *others, hint=hint)
         self.locations.require_columns()
-        sheet.raise_problems()
+        if sheet.problem_count > before:
+            sheet.raise_problems()
 
     def _read(self, row: Row) -> dict[str, Any] | None:
         id_field = "id" if "id" in self.sheet.columns else "name"

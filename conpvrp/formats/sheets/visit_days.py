@@ -29,7 +29,7 @@ class VisitDays:
         problems = row.sheet.problem_count
         named = row.read("days", self._choices)
         ticked, closed = self._ticked(row), row.read("closed", self._closed) or ()
-        frequency = self._frequency(row, named or (ticked and (ticked,)))
+        frequency = self._frequency(row, named or ((ticked,) if ticked else None))
         if frequency is None or row.sheet.problem_count > problems:
             return {}
         allowed = set(self._settings.horizon.working_days) - set(closed)
