@@ -36,6 +36,7 @@ def parse_instance(text: str, rounding: str | None) -> Instance:
         )
     duration, capacity = _daily_limits(lines[:days])
     depot, *customers = (_place(line, days, name == "PVRPTW") for line in lines[days:])
+    points = [(each["x"], each["y"]) for each in (depot, *customers)]
     return Instance(
         days=days,
         vehicles=vehicles,
@@ -43,7 +44,7 @@ def parse_instance(text: str, rounding: str | None) -> Instance:
         capacity=capacity or None,
         depot={key: depot[key] for key in ("x", "y", "service")},
         customers=customers,
-        travel=rounded_travel([(each["x"], each["y"]) for each in (depot, *customers)], rounding or "none"),
+        travel=rounded_travel(points, rounding, "none", "as in the records of Cordeau's files"),
     )
 
 

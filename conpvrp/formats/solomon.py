@@ -1,4 +1,4 @@
-"""Solomon's VRPTW files, as one-day instances. vrplib is not used: it turns a decimal into -1 unannounced."""
+"""Solomon's VRPTW files, as one-day instances."""
 
 from __future__ import annotations
 
@@ -30,6 +30,7 @@ def parse_instance(text: str, rounding: str | None) -> Instance:
     depot, *customers = map(_place, rows[1:])
     if depot["id"] != "0" or depot["window"][0]:
         raise rows[1].error("the first place should be the depot, with number 0 and ready time 0")
+    points = [(each["x"], each["y"]) for each in (depot, *customers)]
     return Instance(
         days=1,
         vehicles=vehicles,
@@ -37,7 +38,7 @@ def parse_instance(text: str, rounding: str | None) -> Instance:
         day_length=depot["window"][1] - depot["service"],
         depot={key: depot[key] for key in ("x", "y", "service")},
         customers=customers,
-        travel=rounded_travel([(each["x"], each["y"]) for each in (depot, *customers)], rounding or "tenths"),
+        travel=rounded_travel(points, rounding, "tenths", "as in the records of Solomon's files"),
     )
 
 

@@ -11,6 +11,7 @@ import numpy as np
 from conpvrp.kernels.traffic import interval_table
 from conpvrp.problem.changes import Home
 from conpvrp.problem.instance import Instance
+from conpvrp.problem.legs import longest_leg
 from conpvrp.problem.objective import Objective
 from conpvrp.problem.plan import Route
 from conpvrp.search.kernels import layout
@@ -112,8 +113,10 @@ class Space:
     def _typical_leg(self) -> float:
         """About the length of a leg in a good plan. It sets the scale of temperatures and penalties."""
         customers = np.arange(1, self.size + 1)[:, None]
-        near = self.matrix[customers, self.neighbours[1:, :8]].mean()
-        return float(near or self.matrix[0].mean() or 1.0)
+        for legs in (self.matrix[customers, self.neighbours[1:, :8]], self.matrix[0]):
+            if (drivable := legs[legs <= longest_leg(self.instance)]).any():
+                return float(drivable.mean())
+        return 1.0
 
     def _longest_route(self) -> int:
         """Room for four times a vehicle's share of the customers, on top of the fixed ones."""

@@ -15,6 +15,7 @@ import numpy as np
 import pytest
 
 from conpvrp import InputError, read_sheet
+from conpvrp.problem.limits import NO_ROAD
 
 STEP = 0.009  # degrees: a kilometre at the equator
 
@@ -122,3 +123,9 @@ def serving(answer):
 def test_a_server_that_misbehaves_gets_a_clear_error(answer, complaint):
     with serving(answer) as url, pytest.raises(InputError, match=complaint):
         imported(url, [(0, 1)], osrm_timeout=1)
+
+
+def test_a_pair_out_of_reach_has_no_road():
+    table = {"code": "Ok", "durations": [[0, 60, 120], [60, 0, None], [120, 180, 0]]}
+    with serving(lambda _: (200, json.dumps(table))) as url:
+        assert imported(url, [(0, 1), (1, 1)]).matrix.tolist() == [[0, 1, 2], [1, 0, NO_ROAD], [2, 3, 0]]

@@ -21,6 +21,7 @@ from platformdirs import user_cache_path
 
 from conpvrp.formats.files import write_atomically
 from conpvrp.problem.errors import InputError
+from conpvrp.problem.limits import NO_ROAD
 
 _BLOCK = 100  # OSRM's default limit; it is halved until the server takes it
 _FAR_FROM_ROAD = 1000.0  # metres
@@ -33,7 +34,7 @@ class _TooBigError(Exception):
 
 
 def road_minutes(url: str, points: np.ndarray, names: Sequence[str], timeout: float) -> np.ndarray:
-    """`points` are latitudes and longitudes, the depot first."""
+    """`points` are latitudes and longitudes, the depot first. A leg without a road takes NO_ROAD minutes."""
     table = _Table(_base_url(url), timeout, points)
     table.complete()
     minutes, metres = table.minutes[np.ix_(table.rows, table.rows)], table.metres[table.rows]
@@ -47,7 +48,7 @@ def road_minutes(url: str, points: np.ndarray, names: Sequence[str], timeout: fl
         logging.getLogger("conpvrp").warning(
             f"Warning: {names[node]} is {metres[node] / 1000:,.1f} km from any road."
         )
-    return np.where(np.isinf(minutes), minutes[:, :1] + minutes[:1], minutes).astype(float).round(2)
+    return np.minimum(minutes, NO_ROAD).astype(float).round(2)
 
 
 class _Table:

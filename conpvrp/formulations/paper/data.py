@@ -9,6 +9,7 @@ import numpy as np
 
 from conpvrp.formulations.grid import time_grid
 from conpvrp.problem.instance import Instance
+from conpvrp.problem.legs import longest_leg
 from conpvrp.problem.objective import Objective
 
 CUSTOMERS = slice(1, -1)
@@ -35,6 +36,9 @@ class Data:
 
         self.is_arc = ~np.eye(len(order), dtype=bool)  # (13): no loops
         self.is_arc[:, DEPOT] = self.is_arc[FINAL_DEPOT, :] = self.is_arc[DEPOT, FINAL_DEPOT] = False
+        too_long = self.distance > longest_leg(instance)
+        self.is_arc[too_long] = False
+        self.distance[too_long] = 0  # or a leg without a road would set the size of big-M
         self.pattern_days = self._pattern_days()  # customer, pattern, day
 
         self.horizon = self._horizon()

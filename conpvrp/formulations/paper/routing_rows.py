@@ -121,4 +121,4 @@ def fixed_vehicles(model: Model, data: Data, var: Variables) -> None:
 
 
 def _pairs(data: Data) -> np.ndarray:
-    return np.triu(data.is_arc[CUSTOMERS, CUSTOMERS])
+    return ~np.tri(len(data.customers), dtype=bool)
