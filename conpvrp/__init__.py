@@ -10,9 +10,10 @@ if TYPE_CHECKING:
     from conpvrp.formats.sheets.importing import read_sheet
     from conpvrp.problem.checker import Verdict, Violation
     from conpvrp.problem.errors import InputError, SolverError
+    from conpvrp.problem.fleet import Break, VehicleType
     from conpvrp.problem.instance import Instance
     from conpvrp.problem.judging import check
-    from conpvrp.problem.places import Customer, Depot
+    from conpvrp.problem.places import Base, Customer, Depot
     from conpvrp.problem.plan import Route
     from conpvrp.problem.result import Result
     from conpvrp.report.outputs import write
@@ -21,6 +22,8 @@ if TYPE_CHECKING:
 __version__ = "0.1.0"
 
 __all__ = [
+    "Base",
+    "Break",
     "Customer",
     "Depot",
     "InputError",
@@ -28,6 +31,7 @@ __all__ = [
     "Result",
     "Route",
     "SolverError",
+    "VehicleType",
     "Verdict",
     "Violation",
     "check",
@@ -44,9 +48,10 @@ _HOMES = {
     "formats.sheets.importing": ("read_sheet",),
     "problem.checker": ("Verdict", "Violation"),
     "problem.errors": ("InputError", "SolverError"),
+    "problem.fleet": ("Break", "VehicleType"),
     "problem.instance": ("Instance",),
     "problem.judging": ("check",),
-    "problem.places": ("Customer", "Depot"),
+    "problem.places": ("Base", "Customer", "Depot"),
     "problem.plan": ("Route",),
     "problem.result": ("Result",),
     "report.outputs": ("write",),

@@ -45,6 +45,7 @@ def dat_text(instance: Instance) -> str:
 
 def _require_expressible(instance: Instance) -> None:
     beyond = {
+        ", ".join(instance.further_rules): instance.further_rules,
         "speeds": instance.speeds,
         "a capacity": instance.capacity is not None,
         "min_stops": instance.min_stops > 1,

@@ -36,7 +36,7 @@ def instance_text(instance: Instance) -> str:
     """In the oldest format that can hold it, so that earlier releases open what they can."""
     fields = instance.to_dict()
     keys = set(fields).union(fields.get("depot", ()), *fields["customers"])
-    return json_text({"format": 2 if keys & _KEYS_SINCE_FORMAT_2 else 1} | fields)
+    return json_text({"format": 2 if instance.further_rules or keys & _KEYS_SINCE_FORMAT_2 else 1} | fields)
 
 
 class _PlanPart(Record):

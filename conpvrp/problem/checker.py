@@ -14,6 +14,7 @@ from conpvrp.problem.places import Customer
 from conpvrp.problem.plan import Route, TimedRoute
 from conpvrp.problem.result import Result
 from conpvrp.problem.timing import time_route
+from conpvrp.problem.trip import Trip
 from conpvrp.problem.wording import Wording, wording
 
 
@@ -69,20 +70,29 @@ def check(instance: Instance, plan: Result | Iterable[Route], objective: str | N
         *(found for route in routes for found in _naming_violations(say, route)),
         *_double_bookings(say, routes),
         *(found for route in timed for found in route_violations(instance, route)),
-        *_customer_violations(say, timed),
+        *_customer_violations(say, timed, goal),
     ]
-    return Verdict(goal, goal.of_plan(timed), timed, tuple(violations))
+    return Verdict(goal, goal.of_plan(instance, timed), timed, tuple(violations))
 
 
 def route_violations(instance: Instance, route: TimedRoute) -> Iterator[Violation]:
-    """The rules that a route breaks by itself, whatever its day and vehicle."""
-    say = wording(instance)
+    """The rules that a route breaks by itself."""
+    say, shift, stops = wording(instance), instance.shift(route.vehicle, route.day), len(route.stops)
     yield from _time_violations(say, route)
-    if instance.capacity is not None and (excess := route.load - instance.capacity) > TOLERANCE:
+    if shift.is_off:
+        yield _on(say, route, "day-off", "drives on a day off", 1)
+    if (excess := route.load - shift.capacity) > TOLERANCE:
         yield _on(say, route, "capacity", f"carries {_shown(excess)} more than the capacity", excess)
-    if (missing := instance.min_stops - len(route.stops)) > 0:
-        cause = f"makes {len(route.stops)} of at least {instance.min_stops} stops"
-        yield _on(say, route, "min-stops", cause, missing)
+    if stops < shift.min_stops:
+        cause = f"makes {stops} of at least {shift.min_stops} stops"
+        yield _on(say, route, "min-stops", cause, shift.min_stops - stops)
+    if stops > shift.max_stops:
+        cause = f"makes {stops} stops, and may make {shift.max_stops}"
+        yield _on(say, route, "max-stops", cause, stops - shift.max_stops)
+    for each in route.ids:
+        if lacking := sorted(set(instance.customers[instance.node_of[each] - 1].needs) - shift.skills):
+            cause = f"{say.customer(each)} needs {', '.join(lacking)}, which the vehicle lacks"
+            yield _on(say, route, "skills", cause, len(lacking), each)
 
 
 def no_road_length(instance: Instance) -> float:
@@ -96,24 +106,39 @@ def _time_violations(say: Wording, route: TimedRoute) -> Iterator[Violation]:
     """Times mean nothing after a leg without a road, so they are judged only up to it."""
     instance, gaps = say.instance, _legs_without_road(say.instance, route)
     for stop in route.stops[: min(gaps, default=None)]:
-        closes = instance.customers[instance.node_of[stop.id] - 1].closes
-        if (late := stop.end - closes) > TOLERANCE:
+        windows = instance.customers[instance.node_of[stop.id] - 1].windows_on(route.day)
+        if not windows:
+            yield _on(say, route, "closed", f"{say.customer(stop.id)} is closed that day", 1, stop.id)
+        elif (late := stop.end - (closes := windows[-1][1])) > TOLERANCE:
             cause = f"ends {say.span(late, _shown(late))} after its window closes{say.at(closes)}"
             yield _on(say, route, "window", f"{say.customer(stop.id)} {cause}", late, stop.id)
     for position, (origin, destination) in gaps.items():
         cause = f"there is no road from {say.place(origin)} to {say.place(destination)}"
         yield _on(say, route, "no-road", cause, 1, route.ids[min(position, len(route.ids) - 1)])
-    if not gaps and (ends := instance.day_length) is not None and (late := route.end - ends) > TOLERANCE:
-        cause = f"returns {say.span(late, _shown(late))} after the day ends{say.at(ends)}"
+    if not gaps:
+        yield from _shift_violations(say, route)
+
+
+def _shift_violations(say: Wording, route: TimedRoute) -> Iterator[Violation]:
+    shift = say.instance.shift(route.vehicle, route.day)
+    if (late := route.end - shift.closes) > TOLERANCE:
+        cause = f"returns {say.span(late, _shown(late))} after the day ends{say.at(shift.closes)}"
         yield _on(say, route, "day-length", cause, late)
+    if (excess := route.duration - shift.max_duration) > TOLERANCE:
+        cause = f"lasts {say.span(excess, _shown(excess))} more than its {say.span(shift.max_duration)}"
+        yield _on(say, route, "max-duration", cause, excess)
+    if shift.break_ and (late := Trip(say.instance, route).missed_break(route)) > TOLERANCE:
+        window = " and ".join(map(say.moment, shift.break_.window))
+        yield _on(say, route, "break", f"has no time for its break between {window}", late)
 
 
 def _legs_without_road(instance: Instance, route: TimedRoute) -> dict[int, tuple[int, int]]:
     """Their two nodes, by their position in the route."""
     if route.travel < (length := no_road_length(instance)):
         return {}
-    nodes = [0, *(instance.node_of[each] for each in route.ids), 0]
-    return {position: leg for position, leg in enumerate(pairwise(nodes)) if instance.legs(*leg) >= length}
+    shift, nodes = instance.shift(route.vehicle, route.day), [instance.node_of[each] for each in route.ids]
+    ends, legs = pairwise([shift.start, *nodes, shift.end]), instance.route_legs(shift, nodes)
+    return {position: leg for position, leg in enumerate(ends) if legs[position] >= length}
 
 
 def _without_strangers(instance: Instance, route: Route) -> Route:
@@ -137,13 +162,14 @@ def _double_bookings(say: Wording, routes: Sequence[Route]) -> Iterator[Violatio
             yield _on(say, Route(*slot, ()), "two-routes", f"drives {count} routes in one day", count - 1)
 
 
-def _customer_violations(say: Wording, routes: Sequence[Route]) -> Iterator[Violation]:
+def _customer_violations(say: Wording, routes: Sequence[Route], goal: Objective) -> Iterator[Violation]:
     visits = defaultdict(list)
     for route in routes:
         for each in route.ids:
             visits[each].append(route)
     for customer in say.instance.customers:
-        yield from _day_violations(say, customer, visits[customer.id])
+        if visits[customer.id] or not goal.may_skip(customer):
+            yield from _day_violations(say, customer, visits[customer.id])
         yield from _vehicle_violations(say, customer, visits[customer.id])
 
 

@@ -2,9 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator
+from collections import Counter
+from collections.abc import Iterable, Mapping, Sequence
 from functools import cached_property
-from itertools import pairwise
 from typing import Annotated, Any, Literal, NamedTuple, Self
 
 import numpy as np
@@ -14,13 +14,18 @@ from pydantic import BeforeValidator, Field, field_validator, model_validator
 from conpvrp.problem import limits
 from conpvrp.problem.calendar import Calendar
 from conpvrp.problem.errors import InputError
+from conpvrp.problem.fleet import ANYWHERE, DEPOT, OPEN, Shift, VehicleType, limit
 from conpvrp.problem.geometry import Floats, euclidean, great_circle_km
+from conpvrp.problem.instance_faults import faults_of
 from conpvrp.problem.matrix import travel_matrix
-from conpvrp.problem.places import Customer, Depot, Place
+from conpvrp.problem.places import Base, Customer, Depot, Place
 from conpvrp.problem.plan import Route
 from conpvrp.problem.validation import Amount, Count, Number, Record, Text
 
 _ENTRIES_AT_ONCE = 200_000  # keeps the temporaries of a large matrix in the cache
+_FURTHER_KEYS = ("fleet", "bases", "departure", "max_stops")
+_FURTHER_NEEDS = ("windows", "day_windows", "needs", "skip_cost")
+_LABELS = ("name", "count")
 
 
 class Speed(Record):
@@ -31,7 +36,10 @@ class Speed(Record):
 
 
 class Nodes(NamedTuple):
-    """One entry per node: the depot is 0 and the customers follow in order."""
+    """One entry per node: the depot is 0 and the customers follow in order. Bases are left out.
+
+    `opens` and `closes` take in all of a customer's windows.
+    """
 
     service: Floats
     opens: Floats
@@ -55,6 +63,10 @@ class Instance(Record):
     capacity: Amount | None = None
     min_stops: Annotated[Count, Field(le=limits.MAX_CUSTOMERS)] = 1
     calendar: Calendar | None = None
+    fleet: tuple[VehicleType, ...] = ()
+    bases: Annotated[tuple[Base, ...], Field(max_length=limits.MAX_VEHICLES)] = ()
+    departure: Literal["fixed", "free"] = "fixed"
+    max_stops: Count | None = None
 
     @property
     def variant(self) -> str:
@@ -63,11 +75,67 @@ class Instance(Record):
 
     @property
     def has_windows(self) -> bool:
-        return any(customer.window for customer in self.customers)
+        return any(it.window or it.windows is not None or it.day_windows for it in self.customers)
 
     @property
     def places(self) -> tuple[Place, ...]:
-        return (self.depot, *self.customers)
+        """By node."""
+        return (self.depot, *self.customers, *self.bases)
+
+    @cached_property
+    def further_rules(self) -> tuple[str, ...]:
+        """The keys in use that go beyond the paper's problem, and so need format 2."""
+        keys = _keys_set(self, _FURTHER_KEYS)
+        keys += [
+            key for it in self.fleet for key in _keys_set(it, VehicleType.model_fields) if key not in _LABELS
+        ]
+        return tuple(
+            dict.fromkeys(keys + [key for it in self.customers for key in _keys_set(it, _FURTHER_NEEDS)])
+        )
+
+    @cached_property
+    def vehicle_types(self) -> tuple[VehicleType, ...]:
+        """One entry per vehicle."""
+        return tuple(it for it in self.fleet or [VehicleType(count=self.vehicles)] for _ in range(it.count))
+
+    @cached_property
+    def shifts(self) -> tuple[tuple[Shift, ...], ...]:
+        """By vehicle and day, both from 0."""
+        weeks = {kind: self._shifts_of(kind) for kind in self.fleet or self.vehicle_types[:1]}
+        return tuple(weeks[kind] for kind in self.vehicle_types)
+
+    def shift(self, vehicle: int, day: int) -> Shift:
+        """Both count from 1. A plan may name others, which get the nearest vehicle's on a working day."""
+        shifts = self.shifts[min(max(vehicle, 1), self.vehicles) - 1]
+        return shifts[day - 1] if 1 <= day <= self.days else shifts[0]._replace(is_off=False)
+
+    def may_serve(self, vehicle: int, customer: Customer) -> bool:
+        return customer.vehicle in (None, vehicle) and self.shift(vehicle, 1).skills.issuperset(
+            customer.needs
+        )
+
+    def vehicle_name(self, vehicle: int) -> str | None:
+        """Vehicles that share a name are numbered among themselves."""
+        return self._vehicle_names[vehicle - 1] if 1 <= vehicle <= self.vehicles else None
+
+    def left_out_of(self, routes: Iterable[Route]) -> list[Customer]:
+        visited = {each for route in routes for each in route.ids}
+        return [customer for customer in self.customers if customer.id not in visited]
+
+    def replace(self, **changes: object) -> Self:
+        """A validated copy with some fields changed. `vehicles` changes the count of a fleet's only entry."""
+        if changes.get("fleet"):
+            changes.setdefault("vehicles", None)
+        elif "fleet" not in changes and len(self.fleet) == 1 and changes.get("vehicles"):
+            changes["fleet"] = [self.fleet[0].replace(count=changes["vehicles"])]
+        return super().replace(**changes)
+
+    def with_only(self, customers: Sequence[Customer]) -> Instance:
+        """A copy with some of its customers, which may be changed but for their ids."""
+        bases = range(len(self.customers) + 1, len(self.places))
+        nodes = [0, *(self.node_of[each.id] for each in customers), *bases]
+        travel = None if self.travel is None else self.travel[np.ix_(nodes, nodes)]
+        return self.replace(customers=customers, travel=travel)
 
     @cached_property
     def node_of(self) -> dict[str, int]:
@@ -96,7 +164,9 @@ class Instance(Record):
         return None
 
     def with_fleet_of(self, routes: Iterable[Route]) -> Instance:
-        """A copy with as many vehicles as a plan uses."""
+        """A copy with as many vehicles as a plan uses, unless the fleet is of several kinds."""
+        if len(self.fleet) > 1:
+            return self
         numbers = [route.vehicle for route in routes] + [customer.vehicle or 1 for customer in self.customers]
         return self.replace(vehicles=max(numbers))
 
@@ -112,12 +182,16 @@ class Instance(Record):
         distance = great_circle_km if self.is_geographic else euclidean
         return distance(self.points[origins], self.points[destinations]) * self.travel_scale
 
+    def route_legs(self, shift: Shift, nodes: Sequence[int]) -> Floats:
+        path = np.array([shift.start, *nodes, shift.end])
+        return self.legs(path[:-1], path[1:]) * ((path[:-1] != OPEN) & (path[1:] != OPEN))
+
     @cached_property
     def matrix(self) -> Floats:
         """Travel between all nodes: times, or distances if there are `speeds`."""
         if self.travel is not None and self.travel_scale == 1:
             return self.travel
-        nodes = np.arange(len(self.customers) + 1)
+        nodes = np.arange(len(self.places))
         matrix = np.empty((len(nodes), len(nodes)))
         step = max(1, _ENTRIES_AT_ONCE // len(nodes))
         for first in range(0, len(nodes), step):
@@ -149,54 +223,73 @@ class Instance(Record):
             raise ValueError(f"there are {len(customers):,}, past the limit of {limits.MAX_CUSTOMERS:,}")
         return customers
 
-    @field_validator("traffic", mode="before")
+    @field_validator("traffic", "departure", mode="before")
     @classmethod
-    def _any_letter_case(cls, traffic: object) -> object:
-        return traffic.lower() if isinstance(traffic, str) else traffic
+    def _any_letter_case(cls, word: object) -> object:
+        return word.lower() if isinstance(word, str) else word
 
     @field_validator("min_stops", mode="before")
     @classmethod
     def _zero_is_no_limit(cls, min_stops: object) -> object:
         return 1 if min_stops == 0 and not isinstance(min_stops, bool) else min_stops
 
+    @model_validator(mode="before")
+    @classmethod
+    def _count_the_fleet(cls, fields: object) -> object:
+        given = {str(key).lower(): it for key, it in fields.items()} if isinstance(fields, Mapping) else {}
+        if given.get("vehicles") is not None or not given.get("fleet"):
+            return fields
+        try:
+            count = sum(VehicleType.model_validate(entry).count for entry in given["fleet"])
+        except (ValueError, TypeError):  # the fleet's own validation says where
+            count = 1
+        return {**fields, "vehicles": count}  # type: ignore[dict-item]
+
     @model_validator(mode="after")
     def _parts_fit_together(self) -> Self:
-        if problems := [*self._customer_problems(), *self._travel_problems(), *self._size_problems()]:
+        if problems := list(faults_of(self)):
             raise InputError(*problems)
         return self
 
-    def _customer_problems(self) -> Iterator[str]:
-        first_use: dict[str, int] = {}
-        for number, customer in enumerate(self.customers, 1):
-            place = f"customers, entry {number} (id '{customer.id}')"
-            if first_use.setdefault(customer.id, number) != number:
-                yield f"{place}: the id is already used by entry {first_use[customer.id]}"
-            if (last := max(pattern[-1] for pattern in customer.patterns)) > self.days:
-                yield f"{place}, patterns: day {last} is outside the horizon of {self.days} days"
-            if customer.vehicle is not None and customer.vehicle > self.vehicles:
-                yield f"{place}: there is no vehicle {customer.vehicle} in a fleet of {self.vehicles}"
+    @cached_property
+    def _vehicle_names(self) -> list[str | None]:
+        names = [kind.name for kind in self.vehicle_types]
+        counts, seen = Counter(names), Counter[str | None]()
+        for number, name in enumerate(names):
+            seen[name] += 1
+            names[number] = f"{name} {seen[name]}" if name and counts[name] > 1 else name
+        return names
 
-    def _travel_problems(self) -> Iterator[str]:
-        size = len(self.customers) + 1
-        if self.travel is not None and len(self.travel) != size:
-            yield f"travel: has {len(self.travel)} rows, but the depot and {size - 1} customers need {size}"
-        if self.travel is None and self.points is None:
-            key = "x" if self.depot.x is not None else "lat"
-            place = next(each for each in self.places if getattr(each, key) is None)
-            where = f"customer '{place.id}'" if isinstance(place, Customer) else "depot"
-            yield f"{where}: without a 'travel' matrix, all places need x and y, or all need lat and lon"
-        if self.speeds and self.speeds[0].start != 0:
-            yield f"speeds, entry 1, from: should be 0, not {self.speeds[0].start:g}"
-        for number, (before, after) in enumerate(pairwise(self.speeds), 2):
-            if after.start <= before.start:
-                yield f"speeds, entry {number}, from: {after.start:g} should come after {before.start:g}"
+    def _shifts_of(self, kind: VehicleType) -> tuple[Shift, ...]:
+        nodes = {DEPOT: 0, ANYWHERE: OPEN} | {
+            it.id: n for n, it in enumerate(self.bases, len(self.customers) + 1)
+        }
+        start, (opens, closes) = nodes[kind.start], kind.hours or (0.0, self.day_length)
+        working = Shift(
+            is_off=False,
+            start=start,
+            end=nodes[kind.end or kind.start],
+            loading=0.0 if start == OPEN else self.places[start].service,
+            opens=opens,
+            closes=limit(closes),
+            may_begin_late=self.departure == "free",
+            max_duration=limit(kind.max_duration),
+            capacity=limit(kind.capacity, self.capacity),
+            min_stops=self.min_stops,
+            max_stops=limit(kind.max_stops, self.max_stops),
+            skills=frozenset(kind.skills),
+            **{
+                key: getattr(kind, key)
+                for key in ("break_", "fixed_cost", "day_cost", "travel_cost", "time_cost")
+            },
+        )
+        off = working._replace(is_off=True)
+        return tuple(off if day in kind.days_off else working for day in range(1, self.days + 1))
 
-    def _size_problems(self) -> Iterator[str]:
-        if self.days * self.vehicles > limits.MAX_VEHICLE_DAYS:
-            yield (
-                f"vehicles: {self.vehicles} vehicles times {self.days} days is past the limit"
-                f" of {limits.MAX_VEHICLE_DAYS:,}"
-            )
+
+def _keys_set(record: Record, names: Iterable[str]) -> list[str]:
+    fields = type(record).model_fields
+    return [fields[name].alias or name for name in names if getattr(record, name) != fields[name].default]
 
 
 def _frozen(array: Floats) -> Floats:

@@ -5,6 +5,7 @@ MAX_DAYS = 400
 MAX_VEHICLES = 2_000
 MAX_VEHICLE_DAYS = 100_000
 MAX_PATTERNS = 1_000  # of one customer
+MAX_WINDOWS = 24  # of one customer on one day
 MAX_CYCLE_WEEKS = 52
 MAX_SPEEDS = 1_440
 MAX_NUMBER = 1e9

@@ -2,15 +2,18 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+import math
+from functools import lru_cache
 from typing import Annotated, Self
 
-from pydantic import Field, field_serializer, field_validator, model_validator
+from pydantic import Field, field_validator, model_validator
 
-from conpvrp.problem.limits import MAX_CYCLE_WEEKS, MAX_PATTERNS
-from conpvrp.problem.validation import Amount, Count, Label, Number, Record, Text
+from conpvrp.problem.limits import MAX_CYCLE_WEEKS, MAX_PATTERNS, MAX_WINDOWS
+from conpvrp.problem.validation import Amount, Count, Label, Number, Pairs, Record, Span, Text
 
 Pattern = Annotated[tuple[Count, ...], Field(min_length=1)]
+Windows = Annotated[tuple[Span, ...], Field(max_length=MAX_WINDOWS)]
+Hours = tuple[tuple[float, float], ...]
 
 
 class Place(Record):
@@ -20,16 +23,7 @@ class Place(Record):
     lat: Annotated[Number, Field(ge=-90, le=90)] | None = None
     lon: Annotated[Number, Field(ge=-180, le=180)] | None = None
     service: Amount = 0.0
-    details: tuple[tuple[Text, Text], ...] = ()  # titles and texts for the driver; an object in files
-
-    @field_validator("details", mode="before")
-    @classmethod
-    def _as_pairs(cls, details: object) -> object:
-        return tuple(details.items()) if isinstance(details, Mapping) else details
-
-    @field_serializer("details")
-    def _as_object(self, details: tuple[tuple[str, str], ...]) -> dict[str, str]:
-        return dict(details)
+    details: Pairs[Text, Text] = ()  # titles and texts for the driver
 
     @model_validator(mode="after")
     def _coordinates_come_in_pairs(self) -> Self:
@@ -41,20 +35,30 @@ class Place(Record):
 
 
 class Depot(Place):
-    """Where every route starts and ends. Vehicles leave after its `service` time."""
+    """Where routes start and end, unless the fleet says otherwise. They leave after its `service` time."""
+
+
+class Base(Place):
+    """A further depot, or a driver's home."""
+
+    id: Label
 
 
 class Customer(Place):
     """A place visited on exactly the days of one of its `patterns`, always by the same vehicle.
 
-    Service starts and ends inside `window`. `vehicle` fixes which vehicle that is.
+    Service starts and ends inside `window`, or inside one of `windows`. `vehicle` fixes the vehicle.
     """
 
     id: Label
     patterns: Annotated[tuple[Pattern, ...], Field(min_length=1, max_length=MAX_PATTERNS)]
-    window: tuple[Amount, Amount | None] | None = None
+    window: Span | None = None
+    windows: Windows | None = None
+    day_windows: Pairs[Count, Windows] = ()  # on the days named; none means closed
     demand: Amount = 0.0
     vehicle: Count | None = None
+    needs: tuple[Label, ...] = ()
+    skip_cost: Amount | None = None
     cycle: Annotated[Count, Field(le=MAX_CYCLE_WEEKS)] | None = None  # weeks; needed if the horizon cuts it
 
     @field_validator("patterns")
@@ -65,25 +69,39 @@ class Customer(Place):
                 raise ValueError(f"{list(pattern)} names a day twice")
         return tuple(dict.fromkeys(tuple(sorted(pattern)) for pattern in patterns))
 
-    @field_validator("window", mode="before")
-    @classmethod
-    def _two_ends(cls, window: object) -> object:
-        if not isinstance(window, list | tuple):
-            return window
-        if len(window) != 2:
-            raise ValueError(f"should be [opens, closes], not {len(window)} numbers")
-        return (0 if window[0] is None else window[0], window[1])
-
     @model_validator(mode="after")
-    def _opens_before_it_closes(self) -> Self:
-        if self.closes < self.opens:
-            raise ValueError(f"the window closes at {self.closes:g}, before it opens at {self.opens:g}")
+    def _one_kind_of_window(self) -> Self:
+        if self.window is not None and self.windows is not None:
+            raise ValueError("give either window or windows")
+        if len(dict(self.day_windows)) < len(self.day_windows):
+            raise ValueError("day_windows names a day twice")
         return self
+
+    def windows_on(self, day: int | None = None) -> Hours:
+        """Both ends rise from one to the next: one that lies inside another is left out."""
+        usual = (self.window or (0.0, None),) if self.windows is None else self.windows
+        return _tidy(dict(self.day_windows).get(day or 0, usual) if self.day_windows else usual)
 
     @property
     def opens(self) -> float:
-        return self.window[0] if self.window else 0.0
+        """The earliest on any day."""
+        return min((hours[0][0] for hours in self._all_hours if hours), default=0.0)
 
     @property
     def closes(self) -> float:
-        return self.window[1] if self.window and self.window[1] is not None else float("inf")
+        """The latest on any day."""
+        return max((hours[-1][1] for hours in self._all_hours if hours), default=math.inf)
+
+    @property
+    def _all_hours(self) -> list[Hours]:
+        return [self.windows_on(), *(_tidy(windows) for _, windows in self.day_windows)]
+
+
+@lru_cache(10_000)
+def _tidy(windows: tuple[tuple[float, float | None], ...]) -> Hours:
+    kept: list[tuple[float, float]] = []
+    spans = [(opens, math.inf if closes is None else closes) for opens, closes in windows]
+    for opens, closes in sorted(spans, key=lambda span: (span[0], -span[1])):
+        if not kept or closes > kept[-1][1]:
+            kept.append((opens, closes))
+    return tuple(kept)

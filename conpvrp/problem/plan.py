@@ -35,9 +35,16 @@ class Stop:
 @dataclass(frozen=True)
 class TimedRoute(Route):
     stops: tuple[Stop, ...]
-    end: float  # back at the depot
+    end: float  # at the end of its last leg
     travel: float
     load: float
+    begin: float = 0.0
+    break_start: float | None = None
+    driving: float = 0.0  # time; without speeds it equals `travel`
+
+    @property
+    def duration(self) -> float:
+        return self.end - self.begin
 
 
 class Visit(NamedTuple):

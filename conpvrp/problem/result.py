@@ -2,26 +2,33 @@
 
 from __future__ import annotations
 
-from dataclasses import asdict, dataclass
+from collections.abc import Mapping
+from dataclasses import asdict, dataclass, field
 from enum import StrEnum
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 from conpvrp.problem.calendar import Calendar
 from conpvrp.problem.changes import Change
+from conpvrp.problem.instance import Instance
 from conpvrp.problem.objective import Objective
 from conpvrp.problem.plan import TimedRoute, Visit
 
 if TYPE_CHECKING:
     import pandas as pd
 
-PLAN_FORMAT = 1
+PLAN_FORMAT = 2
 
 
 class Status(StrEnum):
     OPTIMAL = "optimal"
     FEASIBLE = "feasible"
+    PARTIAL = "partial"
     INFEASIBLE = "infeasible"
     UNKNOWN = "unknown"
+
+
+def plan_format(instance: Instance, objective: Objective) -> int:
+    return PLAN_FORMAT if instance.further_rules or objective is Objective.TOTAL_COST else 1
 
 
 def relative_gap(value: float | None, bound: float | None) -> float | None:
@@ -68,6 +75,11 @@ class Result:
     saved: float | None = None  # by the moves, against the best plan found that moves nobody
     calendar: Calendar | None = None  # the instance's
     not_due: tuple[Visit, ...] = ()  # the next visits of customers whose cycle passes over this horizon
+    skipped: tuple[str, ...] = ()  # the ids of those left out
+    reasons: Mapping[str, str] = field(
+        default_factory=dict, hash=False
+    )  # by id, why a partial plan leaves one out
+    format: int = 1  # the oldest that can hold it
 
     @property
     def gap(self) -> float | None:
@@ -93,12 +105,14 @@ class Result:
         replanned = {"saved": self.saved, "changes": [asdict(change) for change in self.changes or ()]}
         not_due = [visit._asdict() | {"date": visit.date.isoformat()} for visit in self.not_due]
         return {
-            "format": PLAN_FORMAT,
+            "format": self.format,
             **{name: getattr(self, name) for name in names.split()},
             "notes": list(self.notes),
             **({} if self.changes is None else replanned),
             **({"calendar": self.calendar.model_dump(mode="json")} if self.calendar else {}),
             **({"not_due": not_due} if not_due else {}),
+            "skipped": list(self.skipped),
+            **({"reasons": dict(self.reasons)} if self.reasons else {}),
             "routes": [_route_dict(route) for route in self.routes],
             "history": [list(moment) for moment in self.history],
         }
@@ -108,6 +122,8 @@ def _route_dict(route: TimedRoute) -> dict[str, Any]:
     return {
         "day": route.day,
         "vehicle": route.vehicle,
+        "begin": route.begin,
+        **({} if route.break_start is None else {"break": route.break_start}),
         "stops": [asdict(stop) for stop in route.stops],
         "end": route.end,
         "travel": route.travel,

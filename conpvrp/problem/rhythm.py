@@ -8,8 +8,6 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from statistics import mode
 
-import numpy as np
-
 from conpvrp.problem.calendar import Calendar
 from conpvrp.problem.cycles import Days, cycle_of, may_rest
 from conpvrp.problem.errors import InputError
@@ -49,14 +47,10 @@ def sequel_of(previous: Result | Iterable[Route], instance: Instance) -> Sequel:
 def only_due(instance: Instance, sequel: Sequel) -> Instance:
     if not (resting := sequel.resting):
         return instance
-    nodes = [node for each, node in instance.node_of.items() if each not in resting]
-    if not nodes:
+    if not (due := [customer for customer in instance.customers if customer.id not in resting]):
         first = min(visit.date for visit in sequel.not_due)
         raise InputError(f"--previous: no customer is due before {first}; start later, or plan more weeks")
-    return instance.replace(
-        customers=[instance.customers[node - 1] for node in nodes],
-        travel=None if instance.travel is None else instance.travel[np.ix_([0, *nodes], [0, *nodes])],
-    )
+    return instance.with_only(due)
 
 
 class _Continuation:

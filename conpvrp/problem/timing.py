@@ -1,66 +1,53 @@
-"""The earliest schedule of a route, for constant, `step` and `fifo` speeds."""
+"""The best schedule of a route: when it begins, and on which leg it takes its break."""
 
 from __future__ import annotations
 
-from bisect import bisect_right
-from math import inf
+from collections.abc import Iterator
 
+from conpvrp.problem.departures import short_enough, sound_beginnings
 from conpvrp.problem.instance import Instance
 from conpvrp.problem.limits import TOLERANCE
-from conpvrp.problem.places import Customer
-from conpvrp.problem.plan import Route, Stop, TimedRoute
+from conpvrp.problem.plan import Route, TimedRoute
+from conpvrp.problem.trip import Trip
 
-
-class Traffic:
-    """When a vehicle that leaves at a given time arrives."""
-
-    def __init__(self, instance: Instance) -> None:
-        self.starts = [interval.start for interval in instance.speeds] or [0.0]
-        self.speeds = [interval.speed for interval in instance.speeds] or [1.0]
-        self.is_step = instance.traffic == "step"
-
-    def interval(self, time: float) -> int:
-        return bisect_right(self.starts, time + TOLERANCE) - 1
-
-    def arrival(self, departure: float, distance: float) -> float:
-        interval = self.interval(departure)
-        if not self.is_step:
-            for change in self.starts[interval + 1 :]:
-                reach = (change - departure) * self.speeds[interval]
-                if reach >= distance:
-                    break
-                departure, distance, interval = change, distance - reach, interval + 1
-        return departure + distance / self.speeds[interval]
-
-    def departures(self, earliest: float, latest: float) -> list[float]:
-        """The times worth leaving at: at once, or under `step` just as a later interval begins."""
-        later = self.starts[self.interval(earliest) + 1 :] if self.is_step else []
-        return [earliest, *(start for start in later if start <= latest + TOLERANCE)]
+_DIGITS = 8  # times that agree to so many decimals are a tie
 
 
 def time_route(instance: Instance, route: Route, *, early_last_visit: bool = False) -> TimedRoute:
-    """Time a route of known customers, whether or not it keeps the rules.
+    """Time a route of known customers: within the rules if that can be done, and else as near as it comes.
 
-    Each service is timed for the earliest arrival at the next place. With `early_last_visit` the
-    last one is instead as early as a return within the day allows.
+    The schedule is the shortest or, with `early_last_visit`, the one whose last service starts first.
     """
-    traffic = Traffic(instance)
-    nodes = [instance.node_of[each] for each in route.ids]
-    customers = [instance.customers[node - 1] for node in nodes]
-    legs = instance.legs([0, *nodes], [*nodes, 0]).tolist()
-    day_length = inf if instance.day_length is None else instance.day_length
-    clock, stops = traffic.arrival(instance.depot.service, legs[0]), []
-    for position, (customer, leg) in enumerate(zip(customers, legs[1:], strict=True), 1):
-        soon_enough = day_length if early_last_visit and position == len(nodes) else -inf
-        stops.append(_serve(traffic, customer, clock, leg, soon_enough))
-        clock = traffic.arrival(stops[-1].end, leg)
-    load = sum(customer.demand for customer in customers)
-    return TimedRoute(route.day, route.vehicle, route.ids, tuple(stops), clock, sum(legs), load)
+    trip = Trip(instance, route, early_last_visit)
+
+    def rank(timed: TimedRoute) -> tuple[float, ...]:
+        last_start = timed.stops[-1].start if early_last_visit else 0.0
+        return trip.lateness(timed), round(last_start, _DIGITS), round(timed.duration, _DIGITS)
+
+    options = list(_late_beginnings(trip)) if trip.shift.may_begin_late else []
+    return min(options or _break_choices(trip), key=rank)
 
 
-def _serve(traffic: Traffic, customer: Customer, arrival: float, next_leg: float, soon_enough: float) -> Stop:
-    """Take the first departure that arrives `soon_enough`, or else the one that arrives first."""
-    start = max(arrival, customer.opens)
-    departures = traffic.departures(start + customer.service, customer.closes)
-    end = min(departures, key=lambda time: max(traffic.arrival(time, next_leg), soon_enough + TOLERANCE))
-    return Stop(customer.id, arrival, start if end == departures[0] else end - customer.service, end)
+def _break_choices(trip: Trip) -> Iterator[TimedRoute]:
+    """From the opening of the shift."""
+    yield (plain := trip.timed(trip.shift.opens))
+    if (rest := trip.shift.break_) is None or trip.missed_break(plain) <= TOLERANCE:
+        return
+    leaving = [plain.begin + trip.shift.loading, *(stop.end for stop in plain.stops), float("inf")]
+    for leg in range(len(trip.legs)):
+        if leaving[leg + 1] > rest.earliest and (leg == 0 or leaving[leg] <= rest.latest + TOLERANCE):
+            yield trip.timed(plain.begin, leg)
+
+
+def _late_beginnings(trip: Trip) -> Iterator[TimedRoute]:
+    """The best is at an end of a piece, since both the duration and the last start are linear on it."""
+    sound = sound_beginnings(trip)
+    pieces = short_enough(sound, trip.shift.max_duration) or sound
+    ends = [
+        (round(time - begin, _DIGITS), begin, piece.break_leg)
+        for piece in pieces
+        for begin, time in ((piece.first, piece.soonest), (piece.last, piece.latest))
+    ]
+    ends = sorted(dict.fromkeys(ends), key=lambda it: it[:2])
+    for _, begin, break_leg in ends if trip.early_last_visit else ends[:1]:
+        yield trip.timed(begin, break_leg)

@@ -4,10 +4,19 @@ from __future__ import annotations
 
 import reprlib
 from collections.abc import Mapping, Sequence
-from typing import TYPE_CHECKING, Annotated, Any, Self
+from typing import TYPE_CHECKING, Annotated, Any, Self, TypeVar
 
 import numpy as np
-from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, ValidationError, model_validator
+from pydantic import (
+    AfterValidator,
+    BaseModel,
+    BeforeValidator,
+    ConfigDict,
+    Field,
+    PlainSerializer,
+    ValidationError,
+    model_validator,
+)
 
 from conpvrp.problem.errors import InputError, suggestion
 from conpvrp.problem.limits import MAX_NUMBER
@@ -25,6 +34,24 @@ def _as_text(value: object) -> object:
     return value
 
 
+def _two_ends(span: object) -> object:
+    if not isinstance(span, list | tuple):
+        return span
+    if len(span) != 2:
+        raise ValueError(f"should be [opens, closes], not {len(span)} numbers")
+    return (0 if span[0] is None else span[0], span[1])
+
+
+def _in_order(span: tuple[float, float | None]) -> tuple[float, float | None]:
+    if span[1] is not None and span[1] < span[0]:
+        raise ValueError(f"closes at {span[1]:g}, before it opens at {span[0]:g}")
+    return span
+
+
+def _as_pairs(mapping: object) -> object:
+    return tuple(mapping.items()) if isinstance(mapping, Mapping) else mapping
+
+
 Number = Annotated[
     float, Field(allow_inf_nan=False, ge=-MAX_NUMBER, le=MAX_NUMBER), BeforeValidator(_not_a_truth_value)
 ]
@@ -35,6 +62,12 @@ Whole = Annotated[int, BeforeValidator(_not_a_truth_value)]
 Count = Annotated[int, Field(ge=1), BeforeValidator(_not_a_truth_value)]
 Label = Annotated[str, Field(min_length=1), BeforeValidator(_as_text)]
 Text = Annotated[str, BeforeValidator(_as_text)]
+Span = Annotated[tuple[Amount, Amount | None], BeforeValidator(_two_ends), AfterValidator(_in_order)]
+
+Key = TypeVar("Key")
+Value = TypeVar("Value")
+Pairs = Annotated[tuple[tuple[Key, Value], ...], BeforeValidator(_as_pairs), PlainSerializer(dict)]
+"""An object in files. Pairs keep a record hashable."""
 
 
 if TYPE_CHECKING:

@@ -9,6 +9,7 @@ from conpvrp.problem.calendar import Calendar
 from conpvrp.problem.frequencies import WEEKDAYS
 from conpvrp.problem.instance import Instance
 from conpvrp.problem.objective import Objective
+from conpvrp.problem.places import Base, Customer
 
 
 def number(value: float | None) -> str:
@@ -28,7 +29,7 @@ class Wording:
     instance: Instance
 
     def vehicle(self, vehicle: int) -> str:
-        return f"vehicle {vehicle}"
+        return self.instance.vehicle_name(vehicle) or f"vehicle {vehicle}"
 
     def vehicles(self, vehicles: Iterable[int]) -> str:
         return f"vehicles {list(vehicles)}"
@@ -40,7 +41,10 @@ class Wording:
         return label
 
     def place(self, node: int) -> str:
-        return self.customer(self.instance.customers[node - 1].id) if node else "the depot"
+        place = self.instance.places[node]
+        if isinstance(place, Base):
+            return place.name or place.id
+        return self.customer(place.id) if isinstance(place, Customer) else "the depot"
 
     def horizon(self) -> str:
         return f"days 1 to {self.instance.days}"

@@ -188,7 +188,7 @@ class Prover:
         tracker = self._tracker
         routes = tracker.routes
         paths = [[tracker.instance.node_of[each] for each in route.ids] for route in routes]
-        best = Routes.of(paths, [tracker.objective.of_route(route) for route in routes])
+        best = Routes.of(paths, [tracker.objective.of_route(tracker.instance, route) for route in routes])
         return Tree(self._slots, self._labeler, goal, self, Routes.joined([self._known, best]))
 
     def _worth_finding(self, value: float) -> float:

@@ -11,7 +11,7 @@ from dataclasses import replace
 from conpvrp.problem.checker import Verdict, check
 from conpvrp.problem.instance import Instance
 from conpvrp.problem.plan import Route, TimedRoute
-from conpvrp.problem.result import Progress, Result, Status
+from conpvrp.problem.result import Progress, Result, Status, plan_format
 from conpvrp.solving.settings import Settings, available_cores
 from conpvrp_backends import Options, Outcome
 
@@ -178,6 +178,10 @@ class Tracker:
             notes=tuple(self.notes),
             history=tuple(self._history),
             vehicles=self.instance.vehicles,
+            skipped=()
+            if self.value is None
+            else tuple(it.id for it in self.instance.left_out_of(self.routes)),
+            format=plan_format(self.instance, self.objective),
             calendar=self.instance.calendar,
         )
 

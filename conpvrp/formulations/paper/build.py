@@ -47,7 +47,7 @@ class PaperModel:
             return
         last = self.data.instance.node_of[route.ids[-1]]
         booked = self.variables.latest if objective.is_min_max else self.variables.return_time[:, last - 1]
-        value = objective.of_route(route)
+        value = objective.of_route(self.data.instance, route)
         lower = value * (1 - arcs.shape[1])
         self.model.add_rows(self._cut_name(), [self.data.days], [(1, booked), (-value, arcs)], lower=lower)
 

@@ -34,7 +34,7 @@ def encode(data: Data, var: Variables, routes: Sequence[TimedRoute], column_coun
     values[var.vehicle[DEPOT]] = 1
     values[var.service_start] = data.earliest
     values[var.load] = data.demand[1:-1]
-    values[var.latest] = data.objective.of_plan(routes)
+    values[var.latest] = data.objective.of_plan(data.instance, routes)
     days: list[list[int]] = [[] for _ in data.customers]
     for route in sorted(_obeying_symmetry_row(data, routes), key=lambda route: route.day):
         nodes = np.array([data.instance.node_of[each] for each in route.ids])
