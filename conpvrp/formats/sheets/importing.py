@@ -93,7 +93,9 @@ def _travel(
     if settings.matrix:
         return {
             "travel": read_matrix(
-                Path(settings.matrix), [listed.depot_id, *(it["id"] for it in listed.customers)]
+                Path(settings.matrix),
+                [listed.depot_id, *(it["id"] for it in listed.customers)],
+                settings.matrix_column,
             )
         }
     if settings.osrm is None:
