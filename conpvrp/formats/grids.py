@@ -89,7 +89,7 @@ def _csv_rows(text: str, separator: str) -> Grid:
     try:
         for number, row in enumerate(reader, 1):
             if any(cell.strip() for cell in row):
-                grid[number] = [unguarded(cell.strip()) for cell in row]
+                grid[number] = [_csv_cell(cell.strip()) for cell in row]
     except csv.Error:
         raise InputError(
             f"row {number + 1}: a cell is far too long; is a quotation mark never closed?"
@@ -97,6 +97,11 @@ def _csv_rows(text: str, separator: str) -> Grid:
     if number in grid and "\n" in grid[number][-1] and text.count('"') % 2:
         raise InputError(f"row {number}: a quotation mark is never closed")
     return grid
+
+
+def _csv_cell(text: str) -> str:
+    """Exports write `="007"` so that Excel keeps the zeros."""
+    return found[1] if (found := re.fullmatch(r'="([^"]*)"', text)) else unguarded(text)
 
 
 def _filled(rows: Iterable[list[Any]]) -> Grid:

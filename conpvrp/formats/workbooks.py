@@ -81,7 +81,8 @@ def _spread(rows: Rows, merge: Merge) -> None:
         return
     value = rows[top][left]
     if all(cell == "" for cell in rows[top][:left]):
-        if right - left + 1 >= _BANNER_WIDTH and all(cell == "" for cell in rows[top][left + 1 :]):
+        beside = [*rows[top][left + 1 :], *(cell for row in rows[top + 1 : top + 2] for cell in row[:left])]
+        if right - left + 1 >= _BANNER_WIDTH and all(cell == "" for cell in beside):
             value = ""
         right = left
     for row in rows[top : bottom + 1]:

@@ -22,6 +22,11 @@ USUAL = {"depot": "6.25,-75.56", "vehicles": 2, "start_date": "2027-01-04"}
 OWN = ["id=KLNR", "latitude=GPS_B", "longitude=GPS_L", "frequency=RITME", "service=STOPDUUR"]
 
 
+@pytest.fixture(autouse=True)
+def _in_an_empty_folder(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+
+
 def customers(name, **options):
     return read_sheet(LISTS / name, **USUAL | options).customers
 
@@ -238,3 +243,42 @@ def test_a_bad_settings_file_is_named(run, line):
     Path("s.toml").write_text(f'depot = "6,-75"\n{line}')
     done = run("solve", "a.csv", "--settings", "s.toml")
     assert (done.returncode, "s.toml" in done.stderr) == (2, True)
+
+
+@pytest.mark.parametrize(
+    ("text", "days"),
+    [
+        ("id;lat;lon;days\na;6.2;-75.5;todos los martes", {1}),
+        ("id;lat;lon;frequency\na;6.2;-75.5;daily except Wed", {0, 1, 3, 4}),
+        ("id;lat;lon;Mon;Tue;Wed\na;6.2;-75.5;x;✓;x", {1}),
+        ("id;lat;lon;Days;;\n;;;Mon;Tue;Wed\na;6.2;-75.5;;x;", {1}),
+        (";;;Closed;;\nid;lat;lon;Mon;Tue;Wed\na;6.2;-75.5;;x;", {0, 2, 3, 4}),
+        ("id;lat;lon;Closed Mon;Closed Tue\na;6.2;-75.5;;x", {0, 2, 3, 4}),
+        ("id;lat;lon;Route day\n--;---;---;---\na;6.2;-75.5;Tue\n(1 rows affected)\nPage 1 of 1", {1}),
+    ],
+)
+def test_layouts_of_weekdays(text, days):
+    assert [weekdays(each) for each in typed(text, frequency="weekly").customers] == [days]
+
+
+def test_of_two_columns_for_one_field_the_one_that_fits_is_taken():
+    listed = typed("id,lat,lon,Service,Service time\na,6.2,-75.5,Premium,20", frequency="weekly")
+    assert listed.customers[0].service == 20
+
+
+def test_inactive_customers_draw_a_warning(caplog):
+    typed("id,lat,lon,Estado\na,6.2,-75.5,Activo\nb,6.3,-75.5,Inactivo", frequency="weekly")
+    assert "'Estado' seems to hold customers who get no visit" in caplog.text
+
+
+def test_an_id_written_as_a_formula_keeps_its_zeros():
+    assert typed('id,lat,lon\n="007",6.2,-75.5', frequency="weekly").customers[0].id == "007"
+
+
+def test_a_merged_heading_over_some_columns_counts():
+    book = openpyxl.Workbook()
+    for row in (["", "", "", "Closed"], ["id", "lat", "lon", "Mon", "Tue", "Wed"], ["a", 6, -75, "", "x"]):
+        book.active.append(row)
+    book.active.merge_cells("D1:F1")
+    book.save("a.xlsx")
+    assert weekdays(read_sheet("a.xlsx", **USUAL, frequency="weekly").customers[0]) == {0, 2, 3, 4}

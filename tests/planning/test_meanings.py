@@ -22,7 +22,8 @@ FREQUENCIES = {
     Frequency(
         None
     ): "daily|every day|Diario|täglich|tous les jours|todos los días|each working day|quotidien",
-    Frequency(1): "weekly|once a week|1x/wk|1PWK|1 pw|every 7 days|4 a month|Semanal|cada 8 días|wöchentlich"
+    Frequency(1): "weekly|once a week|1 time per week|1x/wk|1PWK|1 pw|every 7 days|4 a month|Semanal"
+    "|cada 8 días|wöchentlich"
     "|hebdomadaire|1 fois par semaine|toda semana|1 week|einmal pro Woche|every week|1/week|4x"
     " per month|Wkly",
     Frequency(2): "8 a month|2x/wk|twice weekly|2 veces por semana|dos veces a la semana|2x pro Woche|2PW"
@@ -106,6 +107,7 @@ DAYS = {
     " und donnerstags",
     "Mon+Tue+Wed": "Lun-Mié|Montag bis Mittwoch|du lundi au mercredi|segunda a quarta|Mon thru Wed|Mo.-Mi.",
     "Mon+Tue+Wed+Thu+Fri": "MTWTF|M T W T F|LMXJV|L-V|weekdays|all except weekends",
+    "Mon+Thu": "L--J-|todos los lunes y jueves|tous les lundis et jeudis",
     "Tue+Wed+Thu+Fri+Sat+Sun": "not Mon|todos excepto lunes|sauf lundi",
 }
 
@@ -128,7 +130,7 @@ def test_the_lists_language_decides_between_weekdays():
 @pytest.mark.parametrize(
     "cell",
     ["14:30", "2:30 PM", "2:30pm", "02:30:00 p. m.", "14.30", "14h30", "1430", 0.604166667, "0,604167", 14.5,
-     "14:30 Uhr", "14:30h", "14 h 30", "14:30 hrs",
+     "14:30 Uhr", "14:30h", "14 h 30", "14:30 hrs", "1899-12-30 14:30:00",
      datetime.time(14, 30), datetime.datetime(1899, 12, 31, 14, 30), datetime.timedelta(hours=14.5)],
 )  # fmt: skip
 def test_times(cell):
@@ -138,7 +140,7 @@ def test_times(cell):
 HOURS = {
     ((9, 17),): "9-5|9:00-5:00|9am to 5pm|de 9h à 17h|9 bis 17 Uhr|9:00 a 17:00|das 9h às 17h|9 a.m. - 5"
     " p.m.|0900-1700",
-    ((14, 17),): "2-5pm",
+    ((14, 17),): "2-5pm|between 14 and 17|entre 14h et 17h",
     ((6, 14),): "6am-2",
     ((8, 20),): "8-8",
     ((11, 26),): "11:00-02:00|11am-2am|11h-2h|1100-0200|11-02",
@@ -150,7 +152,7 @@ HOURS = {
     ): "9-13, 15-19|9:00-13:00 15:00-19:00|9-1, 3-7|9h-13h et 15h-19h|09:00-13:00/15:00-19:00",
     (hours.ALWAYS,): "24h|24 horas|00:00-24:00|0:00-0:00|24/7|08:00-08:00",
     ((-float("inf"), 12),): "until 12:00|before noon|hasta las 12",
-    ((14, float("inf")),): "from 14:00|ab 14 Uhr",
+    ((14, float("inf")),): "from 14:00|ab 14 Uhr|a partir de las 14:00",
 }
 
 
@@ -188,23 +190,28 @@ def test_both_coordinates_in_one_cell(cell):
 
 
 TITLES = {
-    ("id", "7"): "Código cliente|Kundennummer|Kunden-Nr.|N° client|CustomerID|Store #|cod_cliente|Nº",
-    ("name", "a"): "Razón social|Nome do cliente|Kundenname|Nom du magasin|Customer",
+    ("id", "7"): "Código cliente|Kundennummer|Kunden-Nr.|N° client|CustomerID|Store #|cod_cliente|Nº|KUNNR",
+    ("name", "a"): "Razón social|Nome do cliente|Kundenname|Nom du magasin|Customer|Location",
     ("latitude", "6"): "Latitud|Breitengrad|GPS Lat|lat_deg",
     ("coordinates", "6.2, -75.5"): "Coordenadas|Lat/Long|GPS|Location",
     (
         "service",
         "10",
-    ): "Tiempo de servicio|Servicezeit (min)|Durée de visite|Tempo de atendimento|Duration (s)|Stop time",
+    ): "Tiempo de servicio|Servicezeit (min)|Durée de visite|Tempo de atendimento|Duration (s)"
+    "|Stop time|servicetimeinmin",
     (
         "hours",
         "8-12",
     ): "Öffnungszeiten|Horario de atención|Heures d'ouverture|Delivery hours|Zeitfenster|Horário",
     ("opens", "8:00"): "Hora de apertura|Öffnet|Ouverture|Open from|TW start|Earliest",
     ("closes", "8:00"): "Hora cierre|Fermeture|Open until|Due time|Bis|Closed",
-    ("days", "Mon"): "Días permitidos|Liefertage|Jours de livraison|Dias de visita|Day of week|Wochentag|Tag",
+    (
+        "days",
+        "Mon",
+    ): "Días permitidos|Liefertage|Jours de livraison|Dias de visita|Day of week"
+    "|Allowed week days|Wochentag|Tag",
     ("closed", "Mon"): "Closed|Closed on|Ruhetag|Jour de fermeture|Fermeture|Día de descanso|Días de cierre",
-    (None, "red"): "Tag|Location|Phone number|Postal code|Last visit|Contact name|Start date|Código postal",
+    (None, "red"): "Tag|Phone number|Postal code|Last visit|Contact name|Start date|Código postal",
 }
 
 

@@ -7,6 +7,7 @@ from collections import defaultdict
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
+from itertools import pairwise, zip_longest
 from typing import Any, TypeVar
 
 from conpvrp.formats.grids import HEADER_ROWS, Grid
@@ -19,6 +20,7 @@ from conpvrp.problem.errors import InputError, suggestion
 Value = TypeVar("Value")
 _SAMPLE = 200  # cells that tell what a column holds
 _ROWS_NAMED = 8
+_RULED = re.compile(r"[-=_:+ ]*")  # the line that a database prints under its header
 
 
 @dataclass(frozen=True)
@@ -102,13 +104,18 @@ class Sheet:
     def __init__(self, grid: Grid, vocabulary: Vocabulary) -> None:
         self.grid, self.vocabulary = grid, vocabulary
         self.top = max(list(grid)[:HEADER_ROWS], key=lambda number: self._merit(grid[number]))
-        self.titles = [" ".join(cell_text(cell).split()) for cell in grid[self.top]]
+        self._headers = [grid[self.top]]
+        self.titles, self._bands = _texts(grid[self.top]), _texts(grid.get(self.top - 1, []))
+        if _has_subtitles(self.titles, below := _texts(grid.get(self.top + 1, []))):
+            self._headers.append(grid[self.top + 1])
+            self._bands = self.titles
+            self.titles = [lower or upper for upper, lower in zip_longest(self._bands, below, fillvalue="")]
         self.languages = languages_of(self.titles)
         self.problems: list[str] = []
         self.questions: dict[tuple[str, object], list[tuple[int, Question]]] = defaultdict(list)
         self.columns = {name: self._find(name, it) for name, it in vocabulary.chosen.items() if it}
         found = [(self._field_of(column), column) for column in self.unused_columns]
-        for (_, name), column in sorted((match, column) for match, column in found if match):
+        for (_, _, name), column in sorted((match, column) for match, column in found if match):
             if name not in vocabulary.chosen:
                 self._take(name, column)
 
@@ -123,11 +130,15 @@ class Sheet:
     def title(self, field: str) -> str:
         return self.titles[self.columns[field]] if field in self.columns else ""
 
+    def band(self, field: str) -> str:
+        """What stands above the title, such as `Closed` above the weekdays."""
+        return self._bands[self.columns[field]] if self.columns[field] < len(self._bands) else ""
+
     def place(self, field: str) -> str:
         return f"column '{self.title(field)}'" if field in self.columns else field
 
     def sample(self, column: int) -> list[Any]:
-        return [cell for cell in self._column(column) if cell not in ("", "-")][:_SAMPLE]
+        return [cell for cell in self.cells(column) if cell not in ("", "-")][:_SAMPLE]
 
     def require(self, title: str, *fields: str, hint: str = "") -> None:
         if not any(field in self.columns for field in fields):
@@ -162,9 +173,10 @@ class Sheet:
 
     @cached_property
     def _body(self) -> Grid:
-        return {n: row for n, row in self.grid.items() if n > self.top and row != self.grid[self.top]}
+        rows = ((n, row) for n, row in self.grid.items() if n > self.top and row not in self._headers)
+        return {n: row for n, row in rows if not all(_RULED.fullmatch(str(cell)) for cell in row)}
 
-    def _column(self, column: int) -> list[Any]:
+    def cells(self, column: int) -> list[Any]:
         return [row[column] if column < len(row) else "" for row in self._body.values()]
 
     def _merit(self, row: Sequence[object]) -> tuple[int, int]:
@@ -183,17 +195,18 @@ class Sheet:
         hint = suggestion(wanted, (title.lower() for title in self.titles if title))
         raise InputError(f"--column {name}: row {self.top} has no column '{wanted}'; {hint}")
 
-    def _field_of(self, column: int) -> tuple[int, str] | None:
+    def _field_of(self, column: int) -> tuple[bool, int, str] | None:
+        """Whether its cells misfit, its rank and its field. The least such column gets the field."""
         found = self.vocabulary.matches(self.titles[column])
         for rank, name, _ in found:
             if name not in self.vocabulary.fits or mostly(self.vocabulary.fits[name], self.sample(column)):
-                return rank, name
-        return next(((rank, name) for rank, name, is_sure in found if is_sure), None)
+                return False, rank, name
+        return next(((True, rank, name) for rank, name, is_sure in found if is_sure), None)
 
     def _take(self, name: str, column: int) -> None:
         first = self.columns.setdefault(name, column)
         is_twin = first != column and plain(self.titles[first]) == plain(self.titles[column])
-        if is_twin and self.sample(column) and self._column(first) != self._column(column):
+        if is_twin and self.sample(column) and self.cells(first) != self.cells(column):
             raise InputError(
                 f"row {self.top}: there are two columns '{self.titles[column]}'; rename one, or choose it by"
                 f" its letter, as in --column {name}={column_letters(first)}"
@@ -202,6 +215,23 @@ class Sheet:
     @property
     def _is_text(self) -> bool:
         return bool(self.titles[-1])  # a workbook pads its header to the widest row
+
+
+def _texts(row: Sequence[object]) -> list[str]:
+    return [" ".join(cell_text(cell).split()) for cell in row]
+
+
+def _has_subtitles(titles: list[str], below: list[str]) -> bool:
+    """Whether `below` has only words, and only under titles that span several columns."""
+    spanned = {
+        column + step
+        for column, (left, right) in enumerate(pairwise(titles))
+        for step in (0, 1)
+        if right in ("", left)
+    }
+    own = {n: text for n, text in enumerate(below) if text and [text] != titles[n : n + 1]}
+    is_worded = all(text[0].isalpha() for text in own.values())
+    return len(own) > 1 and set(own) <= spanned and is_worded and any(titles[n] for n in own)
 
 
 def mostly(test: Callable[[Any], object], cells: Sequence[Any]) -> bool:

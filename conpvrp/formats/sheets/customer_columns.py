@@ -14,7 +14,7 @@ from conpvrp.formats.sheets.meanings import hours, points
 from conpvrp.formats.sheets.meanings.amounts import DurationReader
 from conpvrp.formats.sheets.meanings.frequencies import FrequencyReader
 from conpvrp.formats.sheets.meanings.weekdays import is_ticked, named_day, readings, spell_out
-from conpvrp.formats.sheets.words import LANGUAGES, concepts, plain
+from conpvrp.formats.sheets.words import LANGUAGES, concepts, plain, spellings
 from conpvrp.formats.typed_cells import NumberReader, cell_text
 from conpvrp.problem.frequencies import WEEKDAYS
 
@@ -38,14 +38,13 @@ def _is_hours(cell: object) -> object:
 
 CUSTOMER_COLUMNS = Vocabulary(
     {
-        "id": "id, customer id|code|number|ref (id code number ref), location id|code|number, code"
-        "|ref (number),"
-        " number, stop id|code",
-        "name": "name, name customer|company|location, customer|company",
+        "id": "id, customer id|code|number|ref (id code number ref), location id|code|number|ref,"
+        " code|ref (number), number, stop id|code",
+        "name": "name (1), name customer|company|location, customer|company",
         "latitude": f"lat ({_OF_A_PLACE} y)",
         "longitude": f"lon ({_OF_A_PLACE} x)",
-        "coordinates": f"lat lon ({_OF_A_PLACE} per), coordinates|gps ({_OF_A_PLACE}) ?, location"
-        f" (customer) ?",
+        "coordinates": f"lat lon ({_OF_A_PLACE} per), coordinates|gps ({_OF_A_PLACE}) ?,"
+        " location (customer) ?",
         "x": "x (coordinates km m)",
         "y": "y (coordinates km m)",
         "frequency": f"frequency (visit service per every x {_PERIOD}), cycle (visit service {_PERIOD}),"
@@ -59,8 +58,8 @@ CUSTOMER_COLUMNS = Vocabulary(
         "opens": f"open (start {_WHEN}), start ({_WHEN}), window 1 ?",
         "closes": f"close (end {_WHEN}), end (open {_WHEN}), closed (start time) ?",
         "demand": "demand (load per visit), load (per visit)",
-        "days": "day|days|weekday (allowed visit open service fixed), tag (visit allowed) ?, open"
-        "|allowed|visit ?",
+        "days": "day|days|weekday (allowed visit open service fixed route), tag (visit allowed route) ?,"
+        " open|allowed|visit ?",
         "closed": "closed (day days tag), close day|days|tag, close ?",
         "vehicle": "vehicle (fixed number id)",
     },
@@ -93,6 +92,9 @@ def customer_sheet(grid: Grid, chosen: Mapping[str, str]) -> Sheet:
         sheet.columns = {name: at for name, at in sheet.columns.items() if at != column}  # X is Wednesday
         if DAY_FIELDS[day] not in chosen:
             sheet.columns[DAY_FIELDS[day]] = column
+    for column in sheet.unused_columns:
+        if concepts(sheet.titles[column]) == ("location",) and "name" not in chosen:
+            sheet.columns.setdefault("name", column)  # it holds no coordinates, or it would be in use
     return sheet
 
 
@@ -114,7 +116,7 @@ def _day_titled(title: str, sheet: Sheet) -> int | None:
     words = [
         it
         for it in re.findall("[a-z0-9]+", title)
-        if not set(concepts(it)) <= {"visit", "hour", "window", "open", "allowed"}
+        if not set(concepts(it)) <= {"visit", "hour", "window", "open", "allowed", "closed"}
     ]
     found = readings(" ".join(words), sheet.languages)
     if len(found) == 1 and len(found[0]) == 1 and len(title) > 1:
@@ -127,5 +129,7 @@ def unused_rules(sheet: Sheet) -> Iterator[tuple[str, str]]:
     for column in sheet.unused_columns:
         title, cells = sheet.titles[column], sheet.sample(column)
         kinds = [kind for kind, test in _LOOKS.items() if mostly(test, cells)]
-        if cells and (kinds or _RULE_CONCEPTS & set(concepts(title))):
+        if inactive := spellings("inactive") & set(map(plain, sheet.cells(column))):
+            yield title, f"customers who get no visit, such as '{min(inactive)}'"
+        elif cells and (kinds or _RULE_CONCEPTS & set(concepts(title))):
             yield title, kinds[0] if kinds else f"a rule, such as '{cell_text(cells[0])[:30]}'"

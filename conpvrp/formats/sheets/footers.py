@@ -28,9 +28,14 @@ def is_footer(row: Row, rows: Sequence[Row]) -> bool:
         return (is_labelled or "id" not in row.cells) and row is rows[-1] and _sums_up_places(row, rows[:-1])
     if not texts:
         return row is rows[-1] and not {"id", "name"} & set(row.cells)
-    is_remark = len(cells) == 1 and re.match(f"#|{pattern('remark')}", texts[0])
+    is_remark = len(cells) == 1 and (re.match(f"#|{pattern('remark')}", texts[0]) or _is_tally(texts[0]))
     has_id_and_name = {"id", "name"} <= set(row.cells) and "frequency" in row.cells
     return bool(is_labelled or is_remark or (re.search(pattern("total"), texts[0]) and not has_id_and_name))
+
+
+def _is_tally(text: str) -> bool:
+    """`Page 1 of 3` or `(20 rows affected)`."""
+    return bool(re.match(rf"{pattern('page')} \d|\(?[\d.,]+ {pattern('rows')}", text))
 
 
 def _sums_up_places(row: Row, others: Sequence[Row]) -> bool:

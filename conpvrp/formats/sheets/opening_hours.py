@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from functools import cache
 
 from conpvrp.formats.sheets.columns import Row
 from conpvrp.formats.sheets.meanings import hours
@@ -17,8 +18,8 @@ class OpeningHours:
     def __init__(self, rows: list[Row], settings: SheetSettings) -> None:
         self._settings = settings
         cells = {row.cells[field] for row in rows for field in FIELDS if field in row.cells}
-        self._clock = settings.units.get("hours")
-        self._shown_clock = hours.clock_of(cells)
+        self._clock = settings.units.get("hours") or hours.clock_of(cells)
+        self._read_spans = cache(lambda cell: hours.spans(cell, self._clock))
         self.overnight: list[int] = []
 
     def fields(self, row: Row) -> dict[str, object]:
@@ -33,16 +34,15 @@ class OpeningHours:
         return {"window": windows[0]} if windows else {}
 
     def _spans(self, row: Row, field: str) -> list[hours.Span] | None:
-        clock = self._clock or self._shown_clock
         if field == "hours":
-            return row.read(field, lambda cell: hours.spans(cell, clock))
+            return row.read(field, self._read_spans)
         if {plain(row.cells.get(it, "")) for it in ("opens", "closes")} & spellings("always"):
             return [hours.ALWAYS]
         given = [it for it in ("opens", "closes") if it in row.cells]
         if None in [row.read(it, hours.clock_minutes) for it in given]:
             return None
         return row.attempt(
-            field, lambda: [hours.between(row.cells.get("opens"), row.cells.get("closes"), clock)]
+            field, lambda: [hours.between(row.cells.get("opens"), row.cells.get("closes"), self._clock)]
         )
 
     def _windows(self, spans: list[hours.Span]) -> list[Window]:

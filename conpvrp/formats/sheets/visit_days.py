@@ -8,8 +8,9 @@ from functools import cache
 from conpvrp.formats.sheets.columns import Row, Sheet
 from conpvrp.formats.sheets.customer_columns import DAY_FIELDS
 from conpvrp.formats.sheets.meanings.frequencies import FrequencyReader, unit_in
-from conpvrp.formats.sheets.meanings.weekdays import is_ticked, weekday_choices, weekdays
+from conpvrp.formats.sheets.meanings.weekdays import weekday_choices, weekdays
 from conpvrp.formats.sheets.settings import SheetSettings
+from conpvrp.formats.sheets.ticks import Ticks
 from conpvrp.formats.sheets.words import plain, spellings
 from conpvrp.formats.typed_cells import cell_text
 from conpvrp.problem.frequencies import WEEKDAYS, Frequency, Weekdays
@@ -21,14 +22,18 @@ class VisitDays:
     def __init__(self, sheet: Sheet, settings: SheetSettings, typed: dict[int, str]) -> None:
         self._sheet, self._settings, self._typed = sheet, settings, typed
         unit = settings.units.get("frequency") or unit_in(sheet.title("frequency"))
-        self._read_frequency = cache(FrequencyReader(unit, settings.meanings, sheet.languages).read)
+        reader = FrequencyReader(unit, settings.meanings, sheet.languages, settings.horizon.working_days)
+        self._read_frequency = cache(reader.read)
+        self._ticks = Ticks(sheet)
         self._patterns = cache(settings.horizon.patterns)
         self.understood: Counter[tuple[str, Frequency]] = Counter()
 
     def fields(self, row: Row) -> dict[str, object]:
         problems = row.sheet.problem_count
         named = row.read("days", self._choices)
-        ticked, closed = self._ticked(row), row.read("closed", self._closed) or ()
+        ticked, closed = self._ticks.days(row), row.read("closed", self._closed) or ()
+        if self._ticks.mean_closed:
+            ticked, closed = None, closed + (ticked or ())
         frequency = self._frequency(row, named or ((ticked,) if ticked else None))
         if frequency is None or row.sheet.problem_count > problems:
             return {}
@@ -65,11 +70,6 @@ class VisitDays:
         if plain(cell) in spellings("no"):
             return ()
         return weekdays(cell, self._sheet.languages, self._settings.units.get("days"), "closed")
-
-    def _ticked(self, row: Row) -> Weekdays | None:
-        """None if all of the row's weekday columns are empty."""
-        ticks = {day: row.read(name, is_ticked) for day, name in enumerate(DAY_FIELDS) if name in row.cells}
-        return tuple(day for day, is_set in ticks.items() if is_set) if ticks else None
 
     def _explain_misfit(self, row: Row, frequency: Frequency, allowed: set[int]) -> None:
         field = next(

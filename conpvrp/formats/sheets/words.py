@@ -17,7 +17,19 @@ Phrase = tuple[str, ...]
 
 _LONGEST_PHRASE = 5
 _LONGEST_WORD = 40
-_SHORT_PARTS = ("id", "no", "nr", "tw", "in", "p", "wk", "x", "y")  # other parts of a compound are longer
+_SHORT_PARTS = (
+    "id",
+    "no",
+    "nr",
+    "tw",
+    "in",
+    "p",
+    "wk",
+    "kg",
+    "to",
+    "x",
+    "y",
+)  # other parts of a compound are longer
 
 
 def plain(cell: object) -> str:

@@ -60,6 +60,7 @@ class FrequencyReader:
     unit: str | None = None
     meanings: Mapping[str, str] = field(default_factory=dict)  # of the words in TWO_MEANINGS
     languages: Sequence[str] = ("en",)
+    working_days: Weekdays = tuple(range(7))
 
     def read(self, cell: object) -> Frequency:
         typed, text = cell_text(cell), plain(cell)
@@ -92,11 +93,14 @@ class FrequencyReader:
         if text in spellings("every_day"):
             return Frequency(None)
         try:
-            return Frequency(None, 1, weekday_choices(text, self.languages, field="frequency"))
+            choices = weekday_choices(text, self.languages, field="frequency")
         except Question:
             raise
         except ValueError:
             return None
+        if re.match(rf"{pattern('every_day')}\W*{pattern('except')}", text):
+            choices = tuple(tuple(day for day in days if day in self.working_days) for days in choices)
+        return Frequency(None, 1, choices) if all(choices) else None
 
     def _rate(self, typed: str) -> Frequency | None:
         words = " ".join(concepts(typed))
@@ -105,7 +109,7 @@ class FrequencyReader:
                 raise Question(typed, words, {it: it.replace(" ", "-") for it in TWO_MEANINGS[words]})
             return self._rate(self.meanings[words])
         words = re.sub(r"^[eq] (?=\d)", "every ", words).replace("other", "2")  # E4W
-        words = re.sub(r"\b(x|visit)( times| visit)?\b", "times", words)
+        words = re.sub(r"\b(x|visit|time)( times| visit)?\b", "times", words)
         for period, names in _PERIODS.items():
             words = re.sub(rf"\b({names})\b", period, words)
         words = re.sub(rf"times ({_NUMBER})$", r"\1 times", words)  # weekly x2

@@ -37,7 +37,9 @@ def clock_minutes(cell: object) -> float:
         return 0
     if re.fullmatch(r"0?\.\d+", text):  # a spreadsheet's share of the day
         return float(round(float(text) * DAY))
-    text = re.sub(r"^(\d\d?)(?:\.(00|15|30|45)|(\d\d))(?!\d)", lambda it: f"{it[1]}:{it[2] or it[3]}", text)
+    text = re.sub(
+        r"^(\d\d?)(?:\.(00|15|30|45)|(\d\d))(?![\d/-])", lambda it: f"{it[1]}:{it[2] or it[3]}", text
+    )
     if found := _CLOCK.fullmatch(re.sub(r"^(\d\d?)\.5$", r"\1:30", text)):
         hour, minute, second = (int(part or 0) for part in found.groups()[:3])
         if found[4] and hour <= 12:
@@ -60,6 +62,7 @@ def spans(cell: object, clock: str | None = None) -> list[Span]:
         return [ALWAYS]
     if text in spellings("closed"):
         return []
+    text = re.sub(rf"^{pattern('between')} (.+?) {pattern('and')} ", r"\1-", text)
     found: list[Span] = []
     for part in re.split(rf" ?(?:[,;/+|]| {pattern('and')} |(?<=[\dmh]) (?=\d[\d:.h]* ?-)) ?", text):
         first, last = span(part, clock, cell)
@@ -74,9 +77,9 @@ def spans(cell: object, clock: str | None = None) -> list[Span]:
 
 def span(cell: object, clock: str | None = None, whole: object = None) -> Span:
     text, typed = plain(cell), cell_text(whole or cell)
-    if found := re.fullmatch(rf"(?:{pattern('to')}|<=?) ?([^-]+)", text):
-        return -math.inf, clock_minutes(found[1]) or DAY
     text, is_from = re.subn(rf"^(?:{pattern('from')}|>=?) ?", "", text)
+    if not is_from and (found := re.fullmatch(rf"(?:{pattern('to')}|<=?) ?([^-]+)", text)):
+        return -math.inf, clock_minutes(found[1]) or DAY
     parts = re.split(rf" ?(?:-|~| {pattern('to')} (?!m\b)) ?", text)
     if text in spellings("always"):
         return ALWAYS

@@ -86,7 +86,8 @@ def _sets(text: str, language: str) -> Iterator[frozenset[int]]:
     parts = [
         part for part in re.split(r"[\s,;+/|]+", re.sub(rf"(?<![\w])({between})(?![\w])", " ", text)) if part
     ]
-    yield from _joined(parts, language)
+    named = [part for part in parts if part != "every_day"]  # todos los lunes, or daily Mon-Fri
+    yield from _joined(named or parts, language)
 
 
 def _joined(parts: Sequence[str], language: str) -> Iterator[frozenset[int]]:
@@ -100,10 +101,10 @@ def _runs(part: str, language: str) -> Iterator[Weekdays]:
     ends = [word for word in part.split("-") if word]
     if part in _GROUPS:
         yield tuple(sorted(_GROUPS[part]))
-    elif len(ends) == 2:
+    elif len(ends) == 2 and part.count("-") == 1:
         for first, last in product(*(_days_of(word, language) for word in ends)):
             yield tuple((first + step) % 7 for step in range((last - first) % 7 + 1))
-    elif len(ends) > 2:
+    elif len(ends) > 1:  # Mon-Wed-Fri, or M--T- with a dash for each day left out
         yield from (tuple(sorted(days)) for days in _joined(ends, language))
     elif ends:
         yield from [(day,) for day in _days_of(ends[0], language)] or _initials(ends[0], language, -1)
