@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 import time
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor, wait
 from dataclasses import dataclass
 
@@ -13,8 +13,8 @@ import numpy as np
 from conpvrp.problem.objective import Objective
 from conpvrp.problem.plan import Route
 from conpvrp.search.kernels.layout import NEVER, NONE, VEHICLE
-from conpvrp.search.lane import Lane
-from conpvrp.search.partition import building_order, split_fleet
+from conpvrp.search.lane import Aims, Lane
+from conpvrp.search.partition import building_order, members_of, split_fleet
 from conpvrp.search.schedule import Budget, Cycle, cycles
 from conpvrp.search.space import Space
 
@@ -53,17 +53,17 @@ class Search:
 
     def best_routes(self) -> list[Route]:
         """The best plan that keeps the rules or, while there is none, the current one."""
-        return self.space.routes(self._best if self.best_value < math.inf else self._chains[0].plan)
+        is_found = self.best_value < math.inf or not self._chains
+        return self.space.routes(self._best if is_found else self._chains[0].plan)
 
-    def start_from(self, routes: Iterable[Route] = ()) -> None:
+    def start_from(self, routes: Sequence[Route] = ()) -> None:
         """Take what fits of `routes` and insert the other customers greedily."""
         builder = _Chain(self.space.stored_plan(routes), self._lanes[:1])
-        builder.lanes[0].assign(
-            building_order(self.space), self._fleet(), self._settings(builder, 0.0, False)
-        )
+        builder.lanes[0].assign(building_order(self.space), self._fleet(), self._aims(builder, 0.0, False))
         builder.lanes[0].run(builder.plan, 0, 0.0, self._halt)
-        if (builder.plan[1:, VEHICLE] == NONE).any():  # the given routes left no room for a fixed customer
-            return self.start_from()
+        if (builder.plan[1:, VEHICLE] == NONE).any():  # no shift at all may take one of the customers
+            self._chains = []
+            return self.start_from() if routes else None
         self._collect(builder, builder.lanes)
         parts = self._parts_per_chain(builder.plan)
         count = len(self._lanes) // parts
@@ -73,6 +73,8 @@ class Search:
 
     def improve(self, budget: Budget, should_stop: Callable[[], bool]) -> Iterator[None]:
         """Anneal until the budget is spent, pausing after each better plan."""
+        if not self._chains:
+            return
         with ThreadPoolExecutor(len(self._lanes)) as pool:
             try:
                 for cycle in cycles(
@@ -132,17 +134,18 @@ class Search:
     def _share_out(self, chain: _Chain, progress: float) -> list[Lane]:
         vehicle_of = chain.plan[:, VEHICLE]
         groups = split_fleet(self.space.matrix, vehicle_of, self._fleet(), len(chain.lanes), self._rng)
-        settings = self._settings(chain, progress, len(groups) > 1)
-        for lane, fleet in zip(chain.lanes, groups, strict=False):
-            members = np.flatnonzero(np.isin(vehicle_of, fleet) if len(groups) > 1 else vehicle_of != NONE)
-            lane.assign(members, fleet, settings)
+        aims = self._aims(chain, progress, len(groups) > 1)
+        for lane, fleet, members in zip(
+            chain.lanes, groups, members_of(self.space, vehicle_of, groups, self._rng), strict=False
+        ):
+            lane.assign(members, fleet, aims)
         return chain.lanes[: len(groups)]
 
     def _collect(self, chain: _Chain, lanes: list[Lane]) -> bool:
         values = [lane.best_value for lane in lanes if lane.best_value is not None]
         if len(values) < len(lanes):
             return False
-        value = max(values) if self._minimises_max else sum(values)
+        value = max(values) if self._minimises_max else sum(values) / self.space.cost_scale
         if value >= self.best_value * (1 - 1e-10):
             return False
         self.best_value = value
@@ -158,24 +161,21 @@ class Search:
         """Travel only guides a min-max search, so its weight fades; a fixed one can hide the optimum."""
         return chain.travel_weight * chain.fading**progress if self._minimises_max else 1.0
 
-    def _settings(self, chain: _Chain, progress: float, is_split: bool) -> dict[str, float]:
-        sums_ends = self.space.objective is Objective.TOTAL_DURATION
-        by_time = sums_ends or (self._minimises_max and self.space.objective is Objective.LAST_VISIT)
-        guide = self._guide_weight(chain, progress)
+    def _aims(self, chain: _Chain, progress: float, is_split: bool) -> Aims:
+        space, guide, over_price = self.space, self._guide_weight(chain, progress), 1.0
+        by_last_start = self._minimises_max and space.objective is Objective.LAST_VISIT
         settings = {
-            "travel_weight": self.space.pace * guide * (0.1 if by_time else 1.0),
-            "value_weight": guide * by_time,
-            "sums_ends": sums_ends,
+            "value_weight": guide * (0.1 if by_last_start else 1.0),
+            "travel_guide": 0.1 * space.pace * (not space.shifts["travel_cost"].any()),
+            "span_guide": guide * by_last_start,
             "minimises_max": self._minimises_max,
-            "best_value": math.inf if is_split else self.best_value,
             "broken_share": chain.broken_share * max(0.0, 1 - progress / _STRICT_FROM),
-            "over_penalty": 1.0,
             "target": NEVER,
             "cap": NEVER,
         }
         if self._held_maximum is not None:
-            held = self._held_maximum * (1 + 1e-12)
-            settings |= {"over_penalty": 1000.0, "target": held, "cap": held}
+            held, over_price = self._held_maximum * (1 + 1e-12), 1000.0
+            settings |= {"target": held, "cap": held}
         elif self._minimises_max:
             best, margin = min(self.best_value, NEVER), chain.margin * (1 - progress)
             settings |= {
@@ -184,7 +184,8 @@ class Search:
                 "target": best - max(self.value_step, margin * best),
                 "cap": best - max(self.value_step / 2, 1e-9 * best),
             }
-        return settings
+        to_beat = self.best_value * (1.0 if self._minimises_max else space.cost_scale)
+        return Aims(math.inf if is_split else to_beat, over_price, settings)
 
     def _fleet(self) -> np.ndarray:
         return np.arange(self.space.instance.vehicles)

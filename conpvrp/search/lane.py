@@ -3,30 +3,37 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
+from typing import NamedTuple
 
 import numpy as np
 
 from conpvrp.search.kernels.anneal import anneal
-from conpvrp.search.kernels.layout import FLEET, MEMBERS
+from conpvrp.search.kernels.layout import FLEET, MEMBERS, OVER
 from conpvrp.search.space import Space
+
+
+class Aims(NamedTuple):
+    value_to_beat: float
+    over_price: float
+    settings: Mapping[str, float]
 
 
 class Lane:
     def __init__(self, space: Space, seed: int) -> None:
         self.state = space.new_state(seed)
-        self.control = self.state.control[0]
         self.best = space.stored_plan()
         self.members = np.empty(0, np.int64)
         self._value_to_beat = np.inf
 
-    def assign(self, members: np.ndarray, fleet: np.ndarray, settings: Mapping[str, float]) -> None:
+    def assign(self, members: np.ndarray, fleet: np.ndarray, aims: Aims) -> None:
         """Give this lane its customers, its vehicles and the weights of its next run."""
-        self.members, self._value_to_beat = members, settings["best_value"]
-        self.state.lists[MEMBERS, : len(members)] = members
-        self.state.lists[FLEET, : len(fleet)] = fleet
-        sizes = {"member_count": len(members), "fleet_count": len(fleet), "spare_vehicle": len(fleet) - 1}
-        for name, value in {**sizes, **settings}.items():
-            self.control[name] = value
+        state, self.members, self._value_to_beat = self.state, members, aims.value_to_beat
+        state.lists[MEMBERS, : len(members)] = members
+        state.lists[FLEET, : len(fleet)] = fleet
+        state.tally["best_value"] = aims.value_to_beat
+        state.penalties[OVER] = (aims.over_price,) * 3 + (0, 0)
+        for name, value in {"member_count": len(members), "fleet_count": len(fleet), **aims.settings}.items():
+            state.settings[name] = value
 
     def run(self, plan: np.ndarray, iterations: int, temperature: float, halt: np.ndarray) -> None:
         """Reads and writes only its members' rows of `plan`, so lanes can share one."""
@@ -35,5 +42,5 @@ class Lane:
     @property
     def best_value(self) -> float | None:
         """The value of `best`, if the last run wrote it."""
-        value = float(self.control["best_value"])
+        value = float(self.state.tally["best_value"][0])
         return value if value < self._value_to_beat else None

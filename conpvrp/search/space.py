@@ -3,22 +3,37 @@
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from functools import cache
 
 import numpy as np
 
 from conpvrp.kernels.traffic import interval_table
 from conpvrp.problem.changes import Home
+from conpvrp.problem.fleet import OPEN
 from conpvrp.problem.instance import Instance
 from conpvrp.problem.legs import longest_leg
 from conpvrp.problem.objective import Objective
 from conpvrp.problem.plan import Route
 from conpvrp.search.kernels import layout
 from conpvrp.search.kernels.anneal import anneal
-from conpvrp.search.kernels.layout import NEVER, NONE, PATTERN, POSITIONS, VEHICLE, State
+from conpvrp.search.kernels.layout import (
+    CHANGES,
+    LATE,
+    LOAD,
+    NEVER,
+    NONE,
+    PATTERN,
+    POSITIONS,
+    STOPS,
+    VEHICLE,
+    State,
+    Timetable,
+)
+from conpvrp.search.tables import customer_tables, shift_table
 
 _NEIGHBOURS = 64
+_SMALL = 25  # customers, for which every choice of a schedule is weighed
 _ROWS_AT_ONCE = 128
 _STOP_SLOTS = 2**18  # routes may be of any length as long as all of them fit in this many stops
 
@@ -34,38 +49,49 @@ class Space:
         max_changes: int = 0,
     ) -> None:
         self.instance, self.objective = instance, objective
-        self.has_homes, self._max_changes = bool(homes), max_changes
-        self.size = len(instance.customers)
-        self.matrix = _with_zero_depot_loop(instance.matrix)
-        self.nodes, self.patterns = _node_and_pattern_tables(instance)
-        _set_homes(self.nodes, instance, homes or {})
+        self.has_homes, self.size = bool(homes), len(instance.customers)
+        self.matrix = _with_open_place(instance)
+        self.tables = customer_tables(instance, objective, homes or {})
+        self.nodes, self.patterns, self.shifts = (
+            self.tables.nodes,
+            self.tables.patterns,
+            shift_table(instance, objective),
+        )
         self.day_bits = np.array(
             [sum({1 << day % 63 for day in days[:count]}) for count, *days in self.patterns.tolist()]
         )
-        self.neighbours, self.is_symmetric = _nearest(self.matrix)
+        self.neighbours, self.is_symmetric = _nearest(self.matrix, self.size)
         self.intervals = interval_table(instance)
-        self.visits = self.patterns[self.nodes["first_pattern"][1:], 0]
+        self.visits = self.patterns[self.nodes["first_pattern"][1 : self.size + 1], 0]
         self.pace = 1 / float(self.intervals["speed"].mean())  # time per unit of the matrix
         self.typical_leg = self._typical_leg()
         self.typical_change = self.typical_leg * self.pace * float(self.visits.mean())  # of moving a customer
+        self.cost_scale = self._scale_costs()
         self.longest_route = self._longest_route()
+        self.facts = self._facts(max_changes)
 
     def new_state(self, seed: int) -> State:
-        instance = self.instance
-        routes, width = instance.vehicles * instance.days, self.longest_route + 2
-        is_timed = instance.has_windows or bool(instance.speeds)
+        instance, tables, tally = self.instance, self.tables, np.zeros(1, layout.TALLY)
+        routes, width = len(self.shifts), self.longest_route + 3
+        tally["random"] = seed
         return State(
+            self.facts,
             self.matrix,
             self.nodes,
+            self.shifts,
             self.patterns,
             self.day_bits,
             self.neighbours,
-            self.intervals,
-            control=self._control(seed),
-            customers=np.zeros(self.size + 1, layout.CUSTOMER),
-            routes=np.zeros(2 * routes, layout.ROUTE),
-            stops=np.zeros((2 * routes, width), layout.STOP),
-            times=np.zeros((2 * routes, width if is_timed else 0), layout.TIMES),
+            tables.first_windows,
+            tables.is_able,
+            Timetable(tables.windows, self.intervals),
+            settings=np.zeros(1, layout.SETTINGS),
+            penalties=self._penalties(),
+            tally=tally,
+            customers=np.zeros(len(self.nodes), layout.CUSTOMER),
+            routes=np.zeros(2 * routes + 1, layout.ROUTE),
+            stops=np.zeros((2 * routes + 1, width), layout.STOP),
+            times=np.zeros((2 * routes + 1, width if self.facts["is_timed"] else 0), layout.TIMES),
             marks=np.zeros(routes, layout.ROUTE_MARKS),
             vehicles=np.zeros(instance.vehicles, layout.VEHICLE_MARKS),
             offers=np.zeros(instance.days, layout.OFFER),
@@ -85,7 +111,7 @@ class Space:
             if days not in customer.patterns or len(vehicles) > 1:
                 continue
             vehicle = vehicles.pop()
-            if customer.vehicle not in (None, vehicle) or not 1 <= vehicle <= self.instance.vehicles:
+            if not 1 <= vehicle <= self.instance.vehicles or not self._may_visit(node, vehicle - 1, days):
                 continue
             if max(len(orders[day, vehicle]) for day in days) >= self.longest_route:
                 continue
@@ -100,32 +126,52 @@ class Space:
                 plan[node, POSITIONS + visit] = position
         return plan
 
+    def _may_visit(self, node: int, vehicle: int, days: Sequence[int]) -> bool:
+        facts, chosen = self.nodes[node], np.array(days) - 1
+        return bool(
+            self.tables.is_able[facts["ability"], vehicle]
+            and (self.tables.first_windows[facts["hours"], chosen] != NONE).all()
+            and not self.shifts["is_off"][vehicle * self.instance.days + chosen].any()
+        )
+
     def routes(self, plan: np.ndarray) -> list[Route]:
         stops = defaultdict(list)
         for customer, (vehicle, pattern, *positions) in zip(
             self.instance.customers, plan[1:].tolist(), strict=True
         ):
             count, *days = self.patterns[pattern].tolist()
-            for day, position in zip(days[:count], positions, strict=False):
+            for day, position in zip(days[:count] if vehicle >= 0 else (), positions, strict=False):
                 stops[day + 1, vehicle + 1].append((position, customer.id))
         return [Route(*slot, [each for _, each in sorted(stops[slot])]) for slot in sorted(stops)]
 
     def _typical_leg(self) -> float:
         """About the length of a leg in a good plan. It sets the scale of temperatures and penalties."""
         customers = np.arange(1, self.size + 1)[:, None]
-        for legs in (self.matrix[customers, self.neighbours[1:, :8]], self.matrix[0]):
+        for legs in (self.matrix[customers, self.neighbours[1:, :8]], self.matrix[0, : self.size + 1]):
             if (drivable := legs[legs <= longest_leg(self.instance)]).any():
                 return float(drivable.mean())
         return 1.0
 
+    def _scale_costs(self) -> float:
+        """Bring the objective's costs to units of time, in which penalties and temperatures are set."""
+        shifts, skips = self.shifts, self.nodes["skip_cost"]
+        rate = shifts["travel_cost"].mean() / self.pace + shifts["time_cost"].mean()
+        lumps = shifts["day_cost"].mean() + shifts["fixed_cost"].mean() / self.instance.days
+        scale = 1 / (rate or lumps / (10 * self.typical_leg * self.pace) or 1.0)
+        for name in ("fixed_cost", "day_cost", "travel_cost", "time_cost"):
+            shifts[name] *= scale
+        skips[skips < NEVER] *= scale
+        return float(scale)
+
     def _longest_route(self) -> int:
-        """Room for four times a vehicle's share of the customers, on top of the fixed ones."""
-        instance = self.instance
-        fixed = np.bincount(
-            np.maximum(self.nodes["fixed_vehicle"], self.nodes["home_vehicle"]) + 1, minlength=2
-        )[1:].max()
-        share = 4 * self.size // instance.vehicles + int(fixed) + 2 * instance.min_stops
-        return min(self.size, max(share, _STOP_SLOTS // (instance.vehicles * instance.days)))
+        """Room for four times a vehicle's share of the customers, on top of those that it had before."""
+        nodes, is_able = self.nodes[1 : self.size + 1], self.tables.is_able
+        at_work = 1 - self.shifts["is_off"].reshape(self.instance.vehicles, -1).any(axis=1)
+        takers = np.maximum(1, is_able @ at_work)
+        share = (np.bincount(nodes["ability"]) * np.minimum(1, 4 / takers)) @ is_able
+        kept = np.bincount(nodes["home_vehicle"] + 1, minlength=2)[1:].max()
+        room = int(share.max()) + int(kept) + 1 + 2 * self.instance.min_stops
+        return min(self.size, max(room, _STOP_SLOTS // len(self.shifts)))
 
     def _insertions_only_cost(self) -> bool:
         """Whether one more stop practically never makes a route cheaper, which allows pruning."""
@@ -134,38 +180,49 @@ class Space:
         has_shortcuts = np.mean((detours < -0.3 * self.typical_leg) & (first != last)) > 0.002
         return self.size > 12 and self.instance.min_stops == 1 and not has_shortcuts
 
-    def _control(self, seed: int) -> np.ndarray:
-        instance, objective = self.instance, self.objective
-        stop_cost = (self.typical_leg * self.pace) or 1.0
-        load_unit = stop_cost / (instance.nodes.demand[1:].mean() or 1.0)
+    def _facts(self, max_changes: int) -> np.ndarray:
+        instance, kinds = self.instance, int(self.shifts["kind"].max()) + 1
+        has_speeds, may_begin_late = bool(instance.speeds), instance.departure == "free"
+        has_choices = self.shifts["has_break"].any() or not self.tables.windows["is_last"].all()
+        is_small, has_skips = self.size <= _SMALL, (self.nodes["skip_cost"][1 : self.size + 1] < NEVER).any()
         values = {
-            "day_length": NEVER if instance.day_length is None else instance.day_length,
-            "capacity": NEVER if instance.capacity is None else instance.capacity,
-            "late_penalty": 50.0,
-            "load_penalty": 50 * load_unit,
-            "stops_penalty": stop_cost,
-            "penalty_unit": stop_cost,
-            "change_penalty": stop_cost,
-            "max_changes": self._max_changes,
-            "has_homes": self.has_homes,
-            "load_unit": load_unit,
             "mean_removed": min(10.0 if self.visits.mean() < 2 else 14.0, 1 + self.size / 3),
+            "hand_over_rate": 0.05 * (kinds > 1 and not self.has_homes),
             "days": instance.days,
-            "route_count": instance.vehicles * instance.days,
+            "route_count": len(self.shifts),
             "longest_route": self.longest_route,
-            "min_stops": instance.min_stops,
-            "random": seed,
+            "kinds": kinds,
+            "max_changes": max_changes,
+            "begin_tries": (8 if is_small else 2) * may_begin_late,
+            "is_timed": instance.has_windows or has_speeds or has_choices,
             "has_windows": instance.has_windows,
-            "has_speeds": bool(instance.speeds),
+            "has_speeds": has_speeds,
             "is_step": instance.traffic == "step",
+            "has_choices": has_choices,
+            "may_begin_late": may_begin_late,
+            "prices_by_trial": (has_speeds and (has_choices or may_begin_late)) or (has_choices and is_small),
             "is_symmetric": self.is_symmetric,
             "insertions_only_cost": self._insertions_only_cost(),
-            "values_last_start": objective is Objective.LAST_VISIT,
+            "values_last_start": self.objective is Objective.LAST_VISIT,
+            "has_homes": self.has_homes,
+            "has_skips": has_skips,
         }
-        control = np.zeros(1, layout.CONTROL)
+        facts = np.zeros(1, layout.FACTS)
         for name, value in values.items():
-            control[name] = value
-        return control
+            facts[name] = value
+        return facts
+
+    def _penalties(self) -> np.ndarray:
+        """Each may rise until a small fault outweighs the dearest skip or vehicle."""
+        stop_cost, skips = (self.typical_leg * self.pace) or 1.0, self.nodes["skip_cost"]
+        load_unit = stop_cost / (self.instance.nodes.demand[1:].mean() or 1.0)
+        lump = max(skips[skips < NEVER].max(), self.shifts["fixed_cost"].max(), self.shifts["day_cost"].max())
+        penalties = np.zeros(layout.RULE_COUNT, layout.PENALTY)
+        units = {LATE: (1.0, 50), LOAD: (load_unit, 50), STOPS: (stop_cost, 1), CHANGES: (stop_cost, 1)}
+        for rule, (unit, first) in units.items():
+            price = unit * max(first, lump / stop_cost * (rule != CHANGES))
+            penalties[rule] = (price, 0.05 * unit, 1e4 * unit * max(1.0, lump / stop_cost), 0, 0)
+        return penalties
 
 
 @cache
@@ -178,59 +235,26 @@ def load_kernels() -> None:
     anneal(space.new_state(0), space.stored_plan(), space.stored_plan(), 0, 0.0, np.zeros(1, bool))
 
 
-def _with_zero_depot_loop(matrix: np.ndarray) -> np.ndarray:
-    """An empty route is a leg from the depot to itself, which must cost nothing."""
-    if matrix[0, 0]:
-        matrix = matrix.copy()
-        matrix[0, 0] = 0
+def _with_open_place(instance: Instance) -> np.ndarray:
+    matrix = instance.matrix
+    if any(OPEN in (shifts[0].start, shifts[0].end) for shifts in instance.shifts):
+        matrix = np.pad(matrix, (0, 1))
     view = matrix.view()
     view.flags.writeable = False  # numba would compile again for a writable array
     return view
 
 
-def _node_and_pattern_tables(instance: Instance) -> tuple[np.ndarray, np.ndarray]:
-    """Customers with the same list of patterns share its rows."""
-    first_rows: dict[tuple[tuple[int, ...], ...], int] = {}
-    rows: list[tuple[int, ...]] = []
-    for customer in instance.customers:
-        if first_rows.setdefault(customer.patterns, len(rows)) == len(rows):
-            rows += customer.patterns
-    patterns = np.zeros((len(rows), 1 + max(map(len, rows))), np.int64)
-    for row, days in zip(patterns, rows, strict=True):
-        row[: len(days) + 1] = len(days), *(day - 1 for day in days)
-
-    given, nodes = instance.nodes, np.zeros(len(instance.customers) + 1, layout.NODE)
-    nodes["service"], nodes["opens"], nodes["demand"] = given.service, given.opens, given.demand
-    nodes["latest"] = np.minimum(given.closes - given.service, NEVER)
-    nodes["latest"][0] = 0  # no waiting at the depot
-    nodes["fixed_vehicle"] = [NONE, *((customer.vehicle or 0) - 1 for customer in instance.customers)]
-    nodes["first_pattern"][1:] = [first_rows[customer.patterns] for customer in instance.customers]
-    nodes["pattern_count"][1:] = [len(customer.patterns) for customer in instance.customers]
-    return nodes, patterns
-
-
-def _set_homes(nodes: np.ndarray, instance: Instance, homes: Mapping[str, Home]) -> None:
-    nodes["home_vehicle"] = nodes["home_pattern"] = NONE
-    for each, home in homes.items():
-        node = instance.node_of[each]
-        nodes["home_vehicle"][node] = (home.vehicle or 0) - 1
-        if home.days:
-            nodes["home_pattern"][node] = nodes["first_pattern"][node] + instance.customers[
-                node - 1
-            ].patterns.index(home.days)
-
-
-def _nearest(matrix: np.ndarray) -> tuple[np.ndarray, bool]:
-    """Each node's nearest customers, and whether the matrix is symmetric, a few rows at a time."""
-    count = max(1, min(_NEIGHBOURS, len(matrix) - 2))
+def _nearest(matrix: np.ndarray, size: int) -> tuple[np.ndarray, bool]:
+    """Each customer's nearest, and whether the matrix is symmetric, a few rows at a time."""
+    count = max(1, min(_NEIGHBOURS, size - 1))
     neighbours, is_symmetric = np.empty((len(matrix), count), np.int32), True
     for first in range(0, len(matrix), _ROWS_AT_ONCE):
         rows = slice(first, first + _ROWS_AT_ONCE)
         is_symmetric = is_symmetric and np.array_equal(matrix[rows, first:], matrix[first:, rows].T)
         apart = matrix[rows].copy()
         np.fill_diagonal(apart[:, rows], np.inf)
-        chosen = np.argpartition(apart[:, 1:], count - 1, axis=1)[:, :count] + 1
+        chosen = np.argpartition(apart[:, 1 : size + 1], count - 1, axis=1)[:, :count] + 1
         chosen.sort(axis=1)
         order = np.argsort(np.take_along_axis(apart, chosen, axis=1), axis=1, kind="stable")
         neighbours[rows] = np.take_along_axis(chosen, order, axis=1)
-    return neighbours, is_symmetric
+    return neighbours[: size + 1], is_symmetric

@@ -83,7 +83,8 @@ class Searcher:
     def explain_failure(self) -> None:
         """If there is no plan, say what the search's last attempt breaks. That is a hint, never a proof."""
         tracker = self._tracker
-        violations = () if tracker.routes else check(tracker.instance, self._search.best_routes()).violations
+        attempt = self._search.best_routes() if tracker.value is None else []
+        violations = check(tracker.instance, attempt, tracker.objective).violations if attempt else ()
         if violations:
             tracker.note(f"Only a hint: the last attempt has {len(violations):,} violation(s). The largest:")
             for violation in sorted(violations, key=lambda each: -each.size)[:5]:

@@ -1,94 +1,89 @@
-"""Changes to the plan, and keeping or undoing them. Only the routes touched are ever copied."""
+"""Changes to the plan, and keeping or undoing them. Only the routes touched are ever copied.
+
+Each change adds what it costs to the tally's `spent`.
+"""
 
 from __future__ import annotations
 
-import numpy as np
-
 from conpvrp.kernels.jit import Record, inlined, kernel
-from conpvrp.search.kernels.costs import refresh
-from conpvrp.search.kernels.layout import NONE, REMOVED, TOUCHED, UNSAVED, State
+from conpvrp.search.kernels.assignments import assign
+from conpvrp.search.kernels.layout import CHANGED, NONE, REMOVED, ROUTE_RULES, TOUCHED, UNSAVED, State
+from conpvrp.search.kernels.routes import first_window, put, refresh, relink
 
 
 @inlined
 def touch(state: State, index: int) -> None:
-    control, marks = state.control[0], state.marks[index]
+    tally, marks = state.tally[0], state.marks[index]
     if not marks.is_touched:
         marks.is_touched = True
-        state.lists[TOUCHED, control.touched_count] = index
-        control.touched_count += 1
+        state.lists[TOUCHED, tally.touched_count] = index
+        tally.touched_count += 1
 
 
 @inlined
-def refresh_route(state: State, index: int) -> None:
-    stops, times = state.stops[index], state.times[index]
-    refresh(state.control[0], state.nodes, state.intervals, state.routes[index], stops, times)
+def route_of(state: State, vehicle: int, pattern: int, visit: int) -> int:
+    return vehicle * state.facts[0].days + state.patterns[pattern, visit + 1]
 
 
 @inlined
 def mark_for_removal(state: State, node: int, wished_vehicle: int, wished_day: int) -> None:
     """The customer stays on its routes until `remove_marked`, so that positions remain valid."""
-    control, customer = state.control[0], state.customers[node]
+    tally, customer = state.tally[0], state.customers[node]
     if not customer.is_out:
         customer.is_out = True
         customer.wished_vehicle, customer.wished_day = wished_vehicle, wished_day
-        state.lists[REMOVED, control.removed_count] = node
-        control.removed_count += 1
+        state.lists[REMOVED, tally.removed_count] = node
+        tally.removed_count += 1
 
 
 @kernel
-def remove_marked(state: State) -> float:
-    """Take the marked customers out of all their days, and return the change in cost so far."""
-    control = state.control[0]
-    for entry in range(control.removed_count):
-        customer = state.customers[state.lists[REMOVED, entry]]
-        for visit in range(1, state.patterns[customer.pattern, 0] + 1):
-            touch(state, customer.vehicle * control.days + state.patterns[customer.pattern, visit])
-        customer.vehicle = NONE
-    change = 0.0
-    for entry in range(control.touched_count):
+def remove_marked(state: State) -> None:
+    """Take the marked customers out of all their days, and refresh every route touched so far."""
+    tally = state.tally[0]
+    for entry in range(tally.removed_count):
+        node = state.lists[REMOVED, entry]
+        customer = state.customers[node]
+        for visit in range(state.patterns[customer.pattern, 0] if customer.vehicle >= 0 else 0):
+            touch(state, route_of(state, customer.vehicle, customer.pattern, visit))
+        assign(state, node, NONE, customer.pattern)
+    for entry in range(tally.touched_count):
         index = state.lists[TOUCHED, entry]
-        _close_gaps(state.matrix, state.customers, state.routes[index], state.stops[index])
-        refresh_route(state, index)
-        change += state.routes[index].cost - state.routes[index + control.route_count].cost
-    return change
+        _close_gaps(state, index)
+        refresh(state, index, index)
+        tally.spent += state.routes[index].cost - state.routes[index + state.facts[0].route_count].cost
 
 
 @inlined
-def _close_gaps(matrix: np.ndarray, customers: np.ndarray, route: Record, stops: np.ndarray) -> None:
-    kept, after_gap = 0, False
+def _close_gaps(state: State, index: int) -> None:
+    route, stops, kept, after_gap = state.routes[index], state.stops[index], 0, False
     for position in range(1, route.size + 2):
-        node = stops[position].node
-        if customers[node].is_out:
+        if state.customers[stops[position].node].is_out:
             after_gap = True
             continue
+        stops[kept + 1] = stops[position]
         if after_gap:
-            stops[kept].leg = matrix[stops[kept].node, node]
+            relink(state, index, kept, kept)
         kept, after_gap = kept + 1, False
-        stops[kept] = stops[position]
     route.size = kept - 1
 
 
 @inlined
-def insert(state: State, node: int, vehicle: int, pattern: int) -> float:
-    """Put a customer at each day's `best_position`, and return the real change in cost."""
-    control, customer = state.control[0], state.customers[node]
-    customer.vehicle, customer.pattern = vehicle, pattern
-    change = 0.0
-    for visit in range(1, state.patterns[pattern, 0] + 1):
-        day = state.patterns[pattern, visit]
-        index, position = vehicle * control.days + day, state.offers[day].best_position
-        route, stops = state.routes[index], state.stops[index]
+def insert(state: State, node: int, vehicle: int, pattern: int) -> None:
+    """Put a customer at each day's `best_position`."""
+    assign(state, node, vehicle, pattern)
+    for visit in range(state.patterns[pattern, 0] if vehicle >= 0 else 0):
+        index = route_of(state, vehicle, pattern, visit)
+        before = state.routes[index].cost
         touch(state, index)
-        for later in range(route.size + 1, position, -1):
-            stops[later + 1] = stops[later]
-        stops[position + 1].node = node
-        stops[position].leg = state.matrix[stops[position].node, node]
-        stops[position + 1].leg = state.matrix[node, stops[position + 2].node]
-        route.size += 1
-        change -= route.cost
-        refresh_route(state, index)
-        change += route.cost
-    return change
+        put(
+            state,
+            index,
+            state.offers[state.shifts[index].day].best_position,
+            node,
+            first_window(state, index, node),
+        )
+        refresh(state, index, index)
+        state.tally[0].spent += state.routes[index].cost - before
 
 
 @inlined
@@ -97,62 +92,67 @@ def reverse(state: State, index: int, first: int, last: int) -> None:
     stops = state.stops[index]
     touch(state, index)
     for step in range((last - first + 1) // 2):
-        stops[first + step].node, stops[last - step].node = stops[last - step].node, stops[first + step].node
-    for position in range(first - 1, last + 1):
-        stops[position].leg = state.matrix[stops[position].node, stops[position + 1].node]
+        one, other = stops[first + step], stops[last - step]
+        one.node, one.window, other.node, other.window = other.node, other.window, one.node, one.window
+    relink(state, index, first - 1, last)
+
+
+@kernel
+def take_over(state: State, index: int, source: int) -> None:
+    """A shift drives the stops that `source` had before this iteration. `assign` must follow."""
+    backup, stops = source + state.facts[0].route_count, state.stops[index]
+    size = state.routes[backup].size
+    touch(state, index)
+    for position in range(1, size + 1):
+        stops[position].node = state.stops[backup, position].node
+        stops[position].window = first_window(state, index, stops[position].node)
+    state.routes[index].size, stops[size + 1].node = size, state.shifts[index].end
+    relink(state, index, 0, size)
 
 
 @inlined
-def tally(control: Record, route: Record, sign: int) -> None:
+def count_route(state: State, route: Record, sign: int) -> None:
     """Add a route to the plan's totals, or with sign -1 take it off."""
-    control.total += sign * (route.end if control.sums_ends else route.travel)
-    control.late_routes += sign * route.is_late
-    control.heavy_routes += sign * route.is_heavy
-    control.short_routes += sign * route.is_short
-    control.over_routes += sign * route.is_over
-    control.used_routes += sign * (route.size > 0)
-    control.visits += sign * route.size
+    tally = state.tally[0]
+    tally.total += sign * route.value
+    tally.used_routes += sign * (route.size > 0)
+    tally.visits += sign * route.size
+    for rule in range(ROUTE_RULES):
+        state.penalties[rule].broken += sign * (route.broken >> rule & 1)
 
 
 @kernel
 def settle(state: State, keep: bool) -> None:
     """End an iteration: keep its changes, or undo them."""
-    control = state.control[0]
-    for entry in range(control.touched_count):
+    tally = state.tally[0]
+    for entry in range(tally.touched_count):
         index = state.lists[TOUCHED, entry]
-        backup, marks = index + control.route_count, state.marks[index]
+        backup, marks = index + state.facts[0].route_count, state.marks[index]
         marks.is_touched = False
         if keep:
-            tally(control, state.routes[backup], -1)
-            tally(control, state.routes[index], 1)
+            count_route(state, state.routes[backup], -1)
+            count_route(state, state.routes[index], 1)
             if not marks.is_unsaved:
                 marks.is_unsaved = True
-                state.lists[UNSAVED, control.unsaved_count] = index
-                control.unsaved_count += 1
+                state.lists[UNSAVED, tally.unsaved_count] = index
+                tally.unsaved_count += 1
         _copy_route(state, index if keep else backup, backup if keep else index)
-    for entry in range(control.removed_count):
-        _settle_customer(state, state.customers[state.lists[REMOVED, entry]], keep)
-    control.touched_count = control.removed_count = 0
+    for entry in range(tally.changed_count):
+        node = state.lists[CHANGED, entry]
+        customer = state.customers[node]
+        if not keep:
+            assign(state, node, customer.old_vehicle, customer.old_pattern)
+        customer.old_vehicle, customer.old_pattern = customer.vehicle, customer.pattern
+        customer.is_out = customer.is_changed = False
+    tally.touched_count = tally.removed_count = tally.changed_count = 0
+    tally.spent = 0.0
 
 
 @inlined
 def _copy_route(state: State, source: int, target: int) -> None:
-    control, length = state.control[0], state.routes[source].size + 2
+    length = state.routes[source].size + 2
     state.routes[target] = state.routes[source]
     for position in range(length):
         state.stops[target, position] = state.stops[source, position]
-    if control.has_windows or control.has_speeds:
-        for position in range(length):
-            state.times[target, position] = state.times[source, position]
-
-
-@inlined
-def _settle_customer(state: State, customer: Record, keep: bool) -> None:
-    customer.is_out = False
-    if not keep:
-        customer.vehicle, customer.pattern = customer.old_vehicle, customer.old_pattern
-        return
-    if customer.old_vehicle != NONE:
-        state.vehicles[customer.old_vehicle].customers -= 1
-    state.vehicles[customer.vehicle].customers += 1
-    customer.old_vehicle, customer.old_pattern = customer.vehicle, customer.pattern
+    for position in range(length if state.facts[0].is_timed else 0):
+        state.times[target, position] = state.times[source, position]

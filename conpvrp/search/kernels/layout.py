@@ -1,4 +1,7 @@
-"""The arrays on which the kernels work. Node 0 is the depot; days and vehicles count from 0."""
+"""The arrays on which the kernels work. Days and vehicles count from 0.
+
+Nodes are the depot, the customers, the bases, and last a place from which every leg is free.
+"""
 
 from __future__ import annotations
 
@@ -7,62 +10,105 @@ from typing import NamedTuple
 import numpy as np
 
 NONE = -1
+SKIPPED = -2  # in place of a vehicle
 NEVER = 1e18  # stands for "no limit", and unlike infinity survives subtraction
 NOISE = 2e-8  # lateness or overload below this is rounding; the checker allows five times as much
 
 # A stored plan has a row per node: vehicle, pattern, then the position of each visit on its route.
 VEHICLE, PATTERN, POSITIONS = 0, 1, 2
 
+# The rules that have a penalty. A route can break the first four; OVER is passing a min-max objective's cap.
+# CHANGES is never broken, but is priced while its limit is reached.
+LATE, LOAD, STOPS, OVER, CHANGES = range(5)
+ROUTE_RULES, HARD_RULES, RULE_COUNT = 4, 4, 5
 
-def _record(floats: str = "", ints: str = "", flags: str = "") -> np.dtype:
-    kinds = ((floats, "f8"), (ints, "i8"), (flags, "?"))
+
+def _record(floats: str = "", ints: str = "", flags: str = "", longs: str = "") -> np.dtype:
+    kinds = ((floats, "f8"), (longs, "i8"), (ints, "i4"), (flags, "?"))
     return np.dtype([(name, kind) for names, kind in kinds for name in names.split()], align=True)
 
 
+# What is fixed. Costs are those of the objective, in units of time.
+FACTS = _record(
+    "mean_removed hand_over_rate",
+    "days route_count longest_route kinds max_changes begin_tries",
+    "is_timed has_windows has_speeds is_step has_choices may_begin_late prices_by_trial"
+    " is_symmetric insertions_only_cost"
+    " values_last_start has_homes has_skips",
+)
 NODE = _record(
-    "service opens latest demand", "fixed_vehicle first_pattern pattern_count home_vehicle home_pattern"
+    "service demand skip_cost opens latest",
+    "hours ability only_vehicle first_pattern pattern_count home_vehicle home_pattern",
 )
-CUSTOMER = _record("sort_key", "vehicle pattern old_vehicle old_pattern wished_vehicle wished_day", "is_out")
-STOP = _record("leg", "node")  # `leg` leads to the next stop
+WINDOW = _record("opens latest service demand", "", "is_last")  # `latest` is the last start of service
+SHIFT = _record(
+    "opens closes max_duration size capacity break_length break_opens break_latest"
+    " fixed_cost day_cost travel_cost time_cost",
+    "start end start_window day kind min_stops max_stops",
+    "is_off has_break",
+)
 
-# `warp` is lateness, booked as a jump back in time (Vidal et al. 2013). The `rest` fields sum up the
+# What the strategy sets. Under a min-max objective a route pays for its span above `target`, and breaks
+# OVER once that passes `cap`. The guides add to what the objective sees.
+SETTINGS = _record(
+    "value_weight travel_guide span_guide target cap margin value_step broken_share blink_rate",
+    "member_count fleet_count",
+    "minimises_max",
+)
+PENALTY = _record("price lowest highest", "broken spell")  # `broken` counts routes or vehicles
+
+# What moves. `total` is the value of the routes, and `charges` that of the vehicles used and the skips.
+TALLY = _record(
+    "total charges best_value spent",
+    "used_routes visits changes scout removed_count changed_count touched_count unsaved_count",
+    longs="random clock iterations",
+)
+CUSTOMER = _record(
+    "sort_key", "vehicle pattern old_vehicle old_pattern wished_vehicle wished_day", "is_out is_changed"
+)
+STOP = _record("leg", "node window")  # `leg` leads to the next stop
+# `warp` is lateness, booked as a jump back in time (Vidal et al. 2013). `busy` is the time so far without
+# waiting, and `last_begin` the latest beginning that keeps the windows so far. The `rest` fields sum up the
 # route from this stop on: arriving at t, it ends at clip(t, rest_earliest, rest_latest) + rest_time.
-TIMES = _record("arrival leave warp rest_time rest_warp rest_earliest rest_latest")
-
-ROUTE = _record("travel service load end warp last_start cost", "size", "is_late is_heavy is_short is_over")
-ROUTE_MARKS = _record("", "ruined_at", "is_touched is_unsaved")
-VEHICLE_MARKS = _record("", "customers listed_at near_days")
-OFFER = _record("cost", "position best_position priced_at")  # an insertion into one day's route
-
-# A route costs its weighted travel and value, plus a penalty per unit of each broken rule. Under a
-# min-max objective it also pays for its value above `target`, and `is_over` once that passes `cap`.
-CONTROL = _record(
-    "day_length capacity travel_weight value_weight late_penalty load_penalty stops_penalty over_penalty"
-    " penalty_unit load_unit target cap margin value_step best_value total"
-    " change_penalty broken_share blink_rate mean_removed",
-    "days route_count longest_route min_stops random clock iterations spare_vehicle"
-    " member_count fleet_count removed_count touched_count unsaved_count"
-    " late_routes heavy_routes short_routes over_routes used_routes visits"
-    " late_spell heavy_spell short_spell changes max_changes change_spell",
-    "has_windows has_speeds is_step is_symmetric insertions_only_cost"
-    " values_last_start minimises_max sums_ends has_homes",
+TIMES = _record("arrival leave warp busy last_begin rest_time rest_warp rest_earliest rest_latest")
+ROUTE = _record(
+    "travel service load opens end warp busy last_begin duration last_start late time_cost value cost",
+    "size break_leg broken",  # `broken` has a bit per rule
 )
+ROUTE_MARKS = _record(flags="is_touched is_unsaved", longs="ruined_at")
+VEHICLE_MARKS = _record(longs="customers listed_at near_days")
+OFFER = _record("cost", "position best_position", longs="priced_at")  # an insertion into one day's route
+
+
+class Timetable(NamedTuple):
+    """What timing a route needs, apart from the route and its shift."""
+
+    windows: np.ndarray  # those of one customer on one day follow each other, up to one that `is_last`
+    intervals: np.ndarray
 
 
 class State(NamedTuple):
-    """Route `vehicle * days + day` has the depot at positions 0 and `size + 1`.
+    """Route `vehicle * days + day` has its shift's places at positions 0 and `size + 1`.
 
     `routes`, `stops` and `times` hold each route twice: as it is, and `route_count` rows further as
-    it was before this iteration.
+    it was before this iteration. Their last row is for trials.
     """
 
+    facts: np.ndarray
     matrix: np.ndarray
     nodes: np.ndarray
+    shifts: np.ndarray
     patterns: np.ndarray  # per row: the number of days, then the days
     day_bits: np.ndarray  # per pattern; days 63 apart share a bit
     neighbours: np.ndarray
-    intervals: np.ndarray
-    control: np.ndarray
+    first_windows: np.ndarray  # by a node's `hours` and the day; NONE if it is closed
+    is_able: np.ndarray  # by a node's `ability` and the vehicle
+    timetable: Timetable
+
+    settings: np.ndarray
+    penalties: np.ndarray
+
+    tally: np.ndarray
     customers: np.ndarray
     routes: np.ndarray
     stops: np.ndarray
@@ -73,6 +119,7 @@ class State(NamedTuple):
     lists: np.ndarray
 
 
-# The rows of `lists`: this thread's customers and vehicles, and what the current iteration changed.
-MEMBERS, FLEET, REMOVED, TOUCHED, UNSAVED, CANDIDATES = range(6)
-LIST_COUNT = 6
+# The rows of `lists`: this thread's customers and vehicles, an idle vehicle of each kind, and what the
+# current iteration changed.
+MEMBERS, FLEET, SPARES, REMOVED, CHANGED, TOUCHED, UNSAVED, CANDIDATES = range(8)
+LIST_COUNT = 8

@@ -5,32 +5,40 @@ from __future__ import annotations
 from conpvrp.kernels.jit import inlined, kernel
 from conpvrp.search.kernels.chance import below, uniform
 from conpvrp.search.kernels.edits import insert
-from conpvrp.search.kernels.homes import change_price, is_away
 from conpvrp.search.kernels.insertion import best_insertion
-from conpvrp.search.kernels.layout import FLEET, NEVER, NONE, REMOVED, State
+from conpvrp.search.kernels.layout import FLEET, NEVER, NONE, REMOVED, SKIPPED, SPARES, State
+from conpvrp.search.kernels.routes import distance
+
+_BOLD_RATE = (
+    0.2  # of the iterations in which the first few may not be skipped, since a route pays only when shared
+)
 
 
 @kernel
 def recreate(state: State, allowance: float, whole_fleet: bool) -> bool:
-    """Whether all went back, in the order listed, for a rise in cost below `allowance`."""
-    control = state.control[0]
-    for entry in range(control.removed_count):
+    """Whether all went back, in the order listed, with the iteration's whole cost below `allowance`."""
+    facts, tally = state.facts[0], state.tally[0]
+    is_bold = facts.has_skips and allowance < NEVER and uniform(tally) < _BOLD_RATE
+    bold = 1 + below(tally, tally.removed_count) if is_bold else 0
+    for entry in range(tally.removed_count):
         node = state.lists[REMOVED, entry]
-        cutoff = allowance if control.insertions_only_cost else NEVER
-        _, vehicle, pattern = best_insertion(state, node, cutoff, whole_fleet)
+        cutoff = allowance - tally.spent if facts.insertions_only_cost else NEVER
+        skip_cost = NEVER if entry < bold else state.nodes[node].skip_cost
+        _, vehicle, pattern = best_insertion(state, node, min(cutoff, skip_cost), whole_fleet)
         if vehicle == NONE:
-            return False
-        allowance -= change_price(state, node, vehicle, pattern) + insert(state, node, vehicle, pattern)
-        control.changes += control.has_homes and is_away(state, node, vehicle, pattern)
-    return allowance > 0
+            if state.nodes[node].skip_cost >= cutoff:
+                return False
+            vehicle, pattern = SKIPPED, state.nodes[node].first_pattern
+        insert(state, node, vehicle, pattern)
+    return tally.spent < allowance
 
 
 @kernel
 def order_removed(state: State) -> None:
     """Sort by a rule drawn at random. Customers with a wish go first, so that others fit round them."""
-    control, removed = state.control[0], state.lists[REMOVED]
-    rule = below(control, 13)
-    for entry in range(control.removed_count):
+    tally, removed = state.tally[0], state.lists[REMOVED]
+    rule = below(tally, 13)
+    for entry in range(tally.removed_count):
         node = removed[entry]
         has_wish = state.customers[node].wished_vehicle != NONE
         key = -NEVER if has_wish else _sort_key(state, node, rule)
@@ -44,26 +52,26 @@ def order_removed(state: State) -> None:
 
 @inlined
 def _sort_key(state: State, node: int, rule: int) -> float:
-    control, facts = state.control[0], state.nodes[node]
-    jitter = uniform(control)
+    tally, facts = state.tally[0], state.nodes[node]
+    jitter = uniform(tally)
     if rule < 2:
-        return -state.matrix[0, node]
+        return -distance(state, 0, node)
     if rule < 3:
-        return state.matrix[0, node]
-    if rule < 5 and control.has_windows:
+        return distance(state, 0, node)
+    if rule < 5 and state.facts[0].has_windows:
         return facts.latest - facts.opens + jitter * 1e-3 if rule == 3 else facts.opens + jitter * 1e-3
     if rule < 9:
-        bulk = facts.demand if control.capacity < NEVER else facts.service
+        bulk = facts.demand if state.shifts[0].capacity < NEVER else facts.service
         return -state.patterns[facts.first_pattern, 0] * (bulk + 1e-3) * (1 + 0.1 * jitter)
     return jitter
 
 
 @inlined
-def find_spare_vehicle(state: State) -> None:
-    """Move the pointer a few steps towards a vehicle without customers."""
-    control = state.control[0]
+def find_spare_vehicles(state: State) -> None:
+    """Look at a few more of the fleet, and note those without customers."""
+    tally = state.tally[0]
     for _ in range(4):
-        if state.vehicles[state.lists[FLEET, control.spare_vehicle]].customers:
-            control.spare_vehicle = (
-                control.spare_vehicle + 1 if control.spare_vehicle + 1 < control.fleet_count else 0
-            )
+        tally.scout = tally.scout + 1 if tally.scout + 1 < state.settings[0].fleet_count else 0
+        vehicle = state.lists[FLEET, tally.scout]
+        if not state.vehicles[vehicle].customers:
+            state.lists[SPARES, state.shifts[vehicle * state.facts[0].days].kind] = vehicle

@@ -4,8 +4,9 @@ from __future__ import annotations
 
 from conpvrp.kernels.jit import inlined, kernel
 from conpvrp.search.kernels.chance import below, uniform
-from conpvrp.search.kernels.edits import mark_for_removal, reverse
-from conpvrp.search.kernels.layout import FLEET, MEMBERS, NONE, State
+from conpvrp.search.kernels.edits import mark_for_removal, reverse, route_of
+from conpvrp.search.kernels.handing_over import hand_over
+from conpvrp.search.kernels.layout import FLEET, MEMBERS, NONE, ROUTE_RULES, SKIPPED, SPARES, State
 
 _LONGEST_STRING = 10
 _LONGEST_CLUSTER = 40
@@ -13,9 +14,9 @@ _LONGEST_CLUSTER = 40
 
 @kernel
 def ruin(state: State) -> None:
-    control = state.control[0]
+    tally = state.tally[0]
     seed = _choose_seed(state)
-    draw = uniform(control)
+    draw = uniform(tally) if state.customers[seed].vehicle != SKIPPED else 1.0
     if draw < 0.04:
         _send_cluster(state, seed)
     elif draw < 0.06:
@@ -24,29 +25,31 @@ def ruin(state: State) -> None:
         _exchange_routes(state, seed)
     elif draw < 0.10:
         _reverse_to_neighbour(state, seed)
-    if draw >= 0.10 or uniform(control) < 0.5:
+    elif draw < state.facts[0].hand_over_rate + 0.10:
+        index = _some_route_of(state, seed)
+        hand_over(state, index, _other_route(state, index, seed) // state.facts[0].days)
+    if draw >= 0.10 or uniform(tally) < 0.5:
         _remove_strings(state, seed)
 
 
 @inlined
 def _choose_seed(state: State) -> int:
     """A random customer, leaning to those on routes that break a rule or set the maximum."""
-    control = state.control[0]
-    troubled = control.late_routes + control.heavy_routes + control.short_routes + control.over_routes
-    seed = 0
-    for _ in range(20 if troubled and uniform(control) < 0.2 else 1):
-        seed = state.lists[MEMBERS, below(control, control.member_count)]
-        route = state.routes[_some_route_of(state, seed)]
-        if route.is_late or route.is_heavy or route.is_short or route.is_over:
+    tally, troubled, seed = state.tally[0], 0, 0
+    for rule in range(ROUTE_RULES):
+        troubled += state.penalties[rule].broken
+    for _ in range(20 if troubled and uniform(tally) < 0.2 else 1):
+        seed = state.lists[MEMBERS, below(tally, state.settings[0].member_count)]
+        if state.customers[seed].vehicle != SKIPPED and state.routes[_some_route_of(state, seed)].broken:
             break
     return seed
 
 
 @inlined
 def _some_route_of(state: State, node: int) -> int:
-    control, customer = state.control[0], state.customers[node]
-    visit = 1 + below(control, state.patterns[customer.pattern, 0])
-    return customer.vehicle * control.days + state.patterns[customer.pattern, visit]
+    customer = state.customers[node]
+    visit = below(state.tally[0], state.patterns[customer.pattern, 0])
+    return route_of(state, customer.vehicle, customer.pattern, visit)
 
 
 @inlined
@@ -59,14 +62,14 @@ def _position_of(state: State, index: int, node: int) -> int:
 
 @inlined
 def _some_neighbour(state: State, node: int, among: int) -> int:
-    """One of the nearest customers, or `node` itself if that one belongs to another thread."""
-    neighbour = state.neighbours[node, below(state.control[0], min(among, state.neighbours.shape[1]))]
-    return node if state.customers[neighbour].vehicle == NONE else neighbour
+    """One of the nearest customers, or `node` itself if that one is on no route of this thread."""
+    neighbour = state.neighbours[node, below(state.tally[0], min(among, state.neighbours.shape[1]))]
+    return node if state.customers[neighbour].vehicle < 0 else neighbour
 
 
 @kernel
 def _mark_stretch(state: State, index: int, first: int, last: int, wished_route: int) -> None:
-    days = state.control[0].days
+    days = state.facts[0].days
     vehicle, day = (NONE, NONE) if wished_route == NONE else (wished_route // days, wished_route % days)
     for position in range(first, last + 1):
         mark_for_removal(state, state.stops[index, position].node, vehicle, day)
@@ -77,29 +80,33 @@ def _string_start(state: State, index: int, node: int, length: int) -> int:
     """The first position of a random stretch of `length` stops that holds `node`."""
     position = _position_of(state, index, node)
     lowest, highest = max(1, position - length + 1), min(position, state.routes[index].size - length + 1)
-    return lowest + below(state.control[0], highest - lowest + 1)
+    return lowest + below(state.tally[0], highest - lowest + 1)
 
 
 @kernel
 def _remove_strings(state: State, seed: int) -> None:
     """Strings from routes that pass near the seed (Christiaens and Vanden Berghe 2020)."""
-    control = state.control[0]
-    control.clock += 1
-    draw = uniform(control)
-    longest = min(_LONGEST_STRING * (3 if draw < 0.05 else 1), control.visits / control.used_routes)
+    tally = state.tally[0]
+    tally.clock += 1
+    draw = uniform(tally)
+    longest = min(_LONGEST_STRING * (3 if draw < 0.05 else 1), tally.visits / max(1, tally.used_routes))
     one_per_route = draw < 0.8
     if draw > 0.9:
         longest = 1.0  # simply the nearest customers, whatever their days
-    strings = 1 + int(uniform(control) * max(1.0, 4 * control.mean_removed / (1 + longest) - 1))
+    strings = 1 + int(uniform(tally) * max(1.0, 4 * state.facts[0].mean_removed / (1 + longest) - 1))
     for rank in range(-1, state.neighbours.shape[1]):
         node = seed if rank < 0 else state.neighbours[seed, rank]
         if state.customers[node].vehicle == NONE or state.customers[node].is_out:
             continue
-        index = _some_route_of(state, node)
-        if one_per_route and state.marks[index].ruined_at == control.clock:
+        if state.customers[node].vehicle == SKIPPED:
+            if tally.removed_count < state.facts[0].mean_removed * 2 and (rank < 0 or uniform(tally) < 0.5):
+                mark_for_removal(state, node, NONE, NONE)
             continue
-        state.marks[index].ruined_at = control.clock
-        _remove_string(state, index, node, 1 + int(uniform(control) * min(state.routes[index].size, longest)))
+        index = _some_route_of(state, node)
+        if one_per_route and state.marks[index].ruined_at == tally.clock:
+            continue
+        state.marks[index].ruined_at = tally.clock
+        _remove_string(state, index, node, 1 + int(uniform(tally) * min(state.routes[index].size, longest)))
         strings -= 1
         if strings == 0:
             return
@@ -108,12 +115,12 @@ def _remove_strings(state: State, seed: int) -> None:
 @inlined
 def _remove_string(state: State, index: int, node: int, length: int) -> None:
     """Half the time, some stops in the middle of the string stay."""
-    control, size, staying = state.control[0], state.routes[index].size, 0
-    if 1 < length < size and uniform(control) < 0.5:
+    tally, size, staying = state.tally[0], state.routes[index].size, 0
+    if 1 < length < size and uniform(tally) < 0.5:
         staying = 1
-        while length + staying < size and uniform(control) < 0.8:
+        while length + staying < size and uniform(tally) < 0.8:
             staying += 1
-    first, before = _string_start(state, index, node, length + staying), 1 + below(control, length - 1)
+    first, before = _string_start(state, index, node, length + staying), 1 + below(tally, length - 1)
     for step in range(length):
         position = first + step + (staying if step >= before else 0)
         mark_for_removal(state, state.stops[index, position].node, NONE, NONE)
@@ -122,27 +129,27 @@ def _remove_string(state: State, index: int, node: int, length: int) -> None:
 @inlined
 def _other_route(state: State, index: int, seed: int) -> int:
     """A neighbour's route, the same vehicle on another day, an idle vehicle, or any at all."""
-    control = state.control[0]
-    draw, day = uniform(control), below(control, control.days)
+    tally = state.tally[0]
+    draw, day = uniform(tally), below(tally, state.facts[0].days)
     if draw < 0.4:
         return _some_route_of(state, _some_neighbour(state, seed, 20))
     if draw < 0.6:
-        return index - index % control.days + day
-    entry = control.spare_vehicle if draw < 0.8 else below(control, control.fleet_count)
-    return state.lists[FLEET, entry] * control.days + (
-        index % control.days if uniform(control) < 0.5 else day
-    )
+        return index - index % state.facts[0].days + day
+    vehicle = state.lists[SPARES, below(tally, state.facts[0].kinds)]
+    if draw >= 0.8 or vehicle == NONE:
+        vehicle = state.lists[FLEET, below(tally, state.settings[0].fleet_count)]
+    return vehicle * state.facts[0].days + (state.shifts[index].day if uniform(tally) < 0.5 else day)
 
 
 @kernel
 def _send_cluster(state: State, seed: int) -> None:
     """A stretch, up to a whole route, goes to another day or vehicle together, or is scattered."""
-    control, index = state.control[0], _some_route_of(state, seed)
+    tally, index = state.tally[0], _some_route_of(state, seed)
     longest = min(state.routes[index].size, _LONGEST_CLUSTER)
-    length = longest if uniform(control) < 0.3 else 1 + below(control, longest)
+    length = longest if uniform(tally) < 0.3 else 1 + below(tally, longest)
     first, target = _string_start(state, index, seed, length), _other_route(state, index, seed)
-    if uniform(control) < 0.4:  # one leads the way and the rest are free to follow
-        mark_for_removal(state, seed, target // control.days, target % control.days)
+    if uniform(tally) < 0.4:  # one leads the way and the rest are free to follow
+        mark_for_removal(state, seed, target // state.facts[0].days, target % state.facts[0].days)
         target = NONE
     _mark_stretch(state, index, first, first + length - 1, NONE if target == index else target)
 
@@ -150,13 +157,13 @@ def _send_cluster(state: State, seed: int) -> None:
 @kernel
 def _exchange_tails(state: State, seed: int) -> None:
     """Two routes that pass each other swap the stops on one side of that point."""
-    control, neighbour = state.control[0], _some_neighbour(state, seed, 10)
+    tally, neighbour = state.tally[0], _some_neighbour(state, seed, 10)
     ours, theirs = _some_route_of(state, seed), _some_route_of(state, neighbour)
     if ours == theirs:
         return
     for index, node, target in ((ours, seed, theirs), (theirs, neighbour, ours)):
-        position, size = _position_of(state, index, node) + below(control, 2), state.routes[index].size
-        first, last = (position, size) if uniform(control) < 0.5 else (1, position - 1)
+        position, size = _position_of(state, index, node) + below(tally, 2), state.routes[index].size
+        first, last = (position, size) if uniform(tally) < 0.5 else (1, position - 1)
         if last - first < _LONGEST_CLUSTER:
             _mark_stretch(state, index, first, last, target)
 
@@ -173,13 +180,13 @@ def _exchange_routes(state: State, seed: int) -> None:
 @kernel
 def _reverse_to_neighbour(state: State, seed: int) -> None:
     """A 2-opt move that joins the seed to a neighbour on its route, or else to the depot."""
-    control, index = state.control[0], _some_route_of(state, seed)
+    tally, index = state.tally[0], _some_route_of(state, seed)
     here, there = (
         _position_of(state, index, seed),
         _position_of(state, index, _some_neighbour(state, seed, 8)),
     )
-    shift, size = below(control, 2), state.routes[index].size
-    if uniform(control) < 0.1:
+    shift, size = below(tally, 2), state.routes[index].size
+    if uniform(tally) < 0.1:
         reverse(state, index, 1, size)
     elif there == NONE:
         reverse(state, index, here if shift else 1, size if shift else here)
