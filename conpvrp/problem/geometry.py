@@ -19,11 +19,11 @@ def euclidean(origins: Floats, destinations: Floats) -> Floats:
 
 def great_circle_km(origins: Floats, destinations: Floats) -> Floats:
     """Points are (latitude, longitude) in degrees along the last axis."""
-    first, second = _on_unit_sphere(origins), _on_unit_sphere(destinations)
+    first, second = on_unit_sphere(origins), on_unit_sphere(destinations)
     chord = np.sqrt(sum((a - b) ** 2 for a, b in zip(first, second, strict=True)))
     return 2 * EARTH_RADIUS_KM * np.arcsin(np.minimum(chord / 2, 1))
 
 
-def _on_unit_sphere(points: Floats) -> tuple[Floats, Floats, Floats]:
+def on_unit_sphere(points: Floats) -> tuple[Floats, Floats, Floats]:
     latitude, longitude = np.radians(points[..., 0]), np.radians(points[..., 1])
     return np.cos(latitude) * np.cos(longitude), np.cos(latitude) * np.sin(longitude), np.sin(latitude)

@@ -133,7 +133,7 @@ class Search:
 
     def _share_out(self, chain: _Chain, progress: float) -> list[Lane]:
         vehicle_of = chain.plan[:, VEHICLE]
-        groups = split_fleet(self.space.matrix, vehicle_of, self._fleet(), len(chain.lanes), self._rng)
+        groups = split_fleet(self.space, vehicle_of, self._fleet(), len(chain.lanes), self._rng)
         aims = self._aims(chain, progress, len(groups) > 1)
         for lane, fleet, members in zip(
             chain.lanes, groups, members_of(self.space, vehicle_of, groups, self._rng), strict=False

@@ -1,4 +1,4 @@
-"""Cuts a problem into regions, using only the matrix."""
+"""Cuts a problem into regions."""
 
 from __future__ import annotations
 
@@ -14,15 +14,15 @@ def building_order(space: Space) -> np.ndarray:
     regions, waiting = [np.flatnonzero(is_fixed) + 1], np.flatnonzero(~is_fixed) + 1
     size = max(10, space.size // space.instance.vehicles)
     while len(waiting):
-        farthest = waiting[space.matrix[0, waiting].argmax()]
-        waiting = waiting[np.argsort(space.matrix[farthest, waiting], kind="stable")]
+        farthest = waiting[space.instance.legs(0, waiting).argmax()]
+        waiting = waiting[np.argsort(space.instance.legs(farthest, waiting), kind="stable")]
         region, waiting = waiting[:size], waiting[size:]
         regions.append(region[np.argsort(-space.visits[region - 1], kind="stable")])
     return np.concatenate(regions)
 
 
 def split_fleet(
-    matrix: np.ndarray, vehicle_of: np.ndarray, fleet: np.ndarray, parts: int, rng: np.random.Generator
+    space: Space, vehicle_of: np.ndarray, fleet: np.ndarray, parts: int, rng: np.random.Generator
 ) -> list[np.ndarray]:
     """Groups of vehicles that work near each other, cut along a random direction each time.
 
@@ -37,7 +37,11 @@ def split_fleet(
         return [fleet]
     one_end, other_end = rng.choice(np.flatnonzero(np.isin(vehicle_of, used)), 2, replace=False)
     leaning = (
-        np.bincount(vehicle_of[served], matrix[one_end, served] - matrix[other_end, served], len(sizes))[used]
+        np.bincount(
+            vehicle_of[served],
+            space.instance.legs(one_end, served) - space.instance.legs(other_end, served),
+            len(sizes),
+        )[used]
         / sizes[used]
     )
     ordered = used[np.argsort(leaning + rng.normal(size=len(used)) * 0.3 * leaning.std())]
@@ -46,7 +50,7 @@ def split_fleet(
     return [
         group
         for busy, spare, share in halves
-        for group in split_fleet(matrix, vehicle_of, np.concatenate([busy, spare]), share, rng)
+        for group in split_fleet(space, vehicle_of, np.concatenate([busy, spare]), share, rng)
     ]
 
 

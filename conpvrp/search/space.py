@@ -10,11 +10,11 @@ import numpy as np
 
 from conpvrp.kernels.traffic import interval_table
 from conpvrp.problem.changes import Home
-from conpvrp.problem.fleet import OPEN
 from conpvrp.problem.instance import Instance
 from conpvrp.problem.legs import longest_leg
 from conpvrp.problem.objective import Objective
 from conpvrp.problem.plan import Route
+from conpvrp.search.geography import geography_of, in_spatial_order
 from conpvrp.search.kernels import layout
 from conpvrp.search.kernels.anneal import anneal
 from conpvrp.search.kernels.layout import (
@@ -28,13 +28,10 @@ from conpvrp.search.kernels.layout import (
     STOPS,
     VEHICLE,
     State,
-    Timetable,
 )
 from conpvrp.search.tables import customer_tables, shift_table
 
-_NEIGHBOURS = 64
 _SMALL = 25  # customers, for which every choice of a schedule is weighed
-_ROWS_AT_ONCE = 128
 _STOP_SLOTS = 2**18  # routes may be of any length as long as all of them fit in this many stops
 
 
@@ -48,9 +45,10 @@ class Space:
         homes: Mapping[str, Home] | None = None,
         max_changes: int = 0,
     ) -> None:
-        self.instance, self.objective = instance, objective
+        self.instance = instance = in_spatial_order(instance)
+        self.objective = objective
         self.has_homes, self.size = bool(homes), len(instance.customers)
-        self.matrix = _with_open_place(instance)
+        self.geography = geography_of(instance)
         self.tables = customer_tables(instance, objective, homes or {})
         self.nodes, self.patterns, self.shifts = (
             self.tables.nodes,
@@ -60,7 +58,7 @@ class Space:
         self.day_bits = np.array(
             [sum({1 << day % 63 for day in days[:count]}) for count, *days in self.patterns.tolist()]
         )
-        self.neighbours, self.is_symmetric = _nearest(self.matrix, self.size)
+        self.neighbours = self.geography.neighbours
         self.intervals = interval_table(instance)
         self.visits = self.patterns[self.nodes["first_pattern"][1 : self.size + 1], 0]
         self.pace = 1 / float(self.intervals["speed"].mean())  # time per unit of the matrix
@@ -76,7 +74,8 @@ class Space:
         tally["random"] = seed
         return State(
             self.facts,
-            self.matrix,
+            self.geography.matrix,
+            self.geography.points,
             self.nodes,
             self.shifts,
             self.patterns,
@@ -84,17 +83,20 @@ class Space:
             self.neighbours,
             tables.first_windows,
             tables.is_able,
-            Timetable(tables.windows, self.intervals),
+            tables.windows,
+            self.intervals,
             settings=np.zeros(1, layout.SETTINGS),
             penalties=self._penalties(),
             tally=tally,
             customers=np.zeros(len(self.nodes), layout.CUSTOMER),
             routes=np.zeros(2 * routes + 1, layout.ROUTE),
             stops=np.zeros((2 * routes + 1, width), layout.STOP),
-            times=np.zeros((2 * routes + 1, width if self.facts["is_timed"] else 0), layout.TIMES),
+            heads=np.zeros((2 * routes + 1, width if self.facts["is_timed"] else 0), layout.HEAD),
+            tails=np.zeros((2 * routes + 1, width if self.facts["is_timed"] else 0), layout.TAIL),
             marks=np.zeros(routes, layout.ROUTE_MARKS),
             vehicles=np.zeros(instance.vehicles, layout.VEHICLE_MARKS),
             offers=np.zeros(instance.days, layout.OFFER),
+            legs=np.zeros((3, width)),
             lists=np.zeros((layout.LIST_COUNT, max(self.size, routes) + 1), np.int64),
         )
 
@@ -147,7 +149,10 @@ class Space:
     def _typical_leg(self) -> float:
         """About the length of a leg in a good plan. It sets the scale of temperatures and penalties."""
         customers = np.arange(1, self.size + 1)[:, None]
-        for legs in (self.matrix[customers, self.neighbours[1:, :8]], self.matrix[0, : self.size + 1]):
+        for legs in (
+            self.instance.legs(customers, self.neighbours[1:, :8]),
+            self.instance.legs(0, customers),
+        ):
             if (drivable := legs[legs <= longest_leg(self.instance)]).any():
                 return float(drivable.mean())
         return 1.0
@@ -176,7 +181,8 @@ class Space:
     def _insertions_only_cost(self) -> bool:
         """Whether one more stop practically never makes a route cheaper, which allows pruning."""
         first, middle, last = np.random.default_rng(0).integers(self.size + 1, size=(3, 4000))
-        detours = self.matrix[first, middle] + self.matrix[middle, last] - self.matrix[first, last]
+        legs = self.instance.legs
+        detours = legs(first, middle) + legs(middle, last) - legs(first, last)
         has_shortcuts = np.mean((detours < -0.3 * self.typical_leg) & (first != last)) > 0.002
         return self.size > 12 and self.instance.min_stops == 1 and not has_shortcuts
 
@@ -201,7 +207,9 @@ class Space:
             "has_choices": has_choices,
             "may_begin_late": may_begin_late,
             "prices_by_trial": (has_speeds and (has_choices or may_begin_late)) or (has_choices and is_small),
-            "is_symmetric": self.is_symmetric,
+            "is_symmetric": self.geography.is_symmetric,
+            "is_on_sphere": instance.is_geographic,
+            "distance_scale": self.geography.scale,
             "insertions_only_cost": self._insertions_only_cost(),
             "values_last_start": self.objective is Objective.LAST_VISIT,
             "has_homes": self.has_homes,
@@ -233,28 +241,3 @@ def load_kernels() -> None:
     )
     space = Space(instance, Objective.TOTAL_TRAVEL)
     anneal(space.new_state(0), space.stored_plan(), space.stored_plan(), 0, 0.0, np.zeros(1, bool))
-
-
-def _with_open_place(instance: Instance) -> np.ndarray:
-    matrix = instance.matrix
-    if any(OPEN in (shifts[0].start, shifts[0].end) for shifts in instance.shifts):
-        matrix = np.pad(matrix, (0, 1))
-    view = matrix.view()
-    view.flags.writeable = False  # numba would compile again for a writable array
-    return view
-
-
-def _nearest(matrix: np.ndarray, size: int) -> tuple[np.ndarray, bool]:
-    """Each customer's nearest, and whether the matrix is symmetric, a few rows at a time."""
-    count = max(1, min(_NEIGHBOURS, size - 1))
-    neighbours, is_symmetric = np.empty((len(matrix), count), np.int32), True
-    for first in range(0, len(matrix), _ROWS_AT_ONCE):
-        rows = slice(first, first + _ROWS_AT_ONCE)
-        is_symmetric = is_symmetric and np.array_equal(matrix[rows, first:], matrix[first:, rows].T)
-        apart = matrix[rows].copy()
-        np.fill_diagonal(apart[:, rows], np.inf)
-        chosen = np.argpartition(apart[:, 1 : size + 1], count - 1, axis=1)[:, :count] + 1
-        chosen.sort(axis=1)
-        order = np.argsort(np.take_along_axis(apart, chosen, axis=1), axis=1, kind="stable")
-        neighbours[rows] = np.take_along_axis(chosen, order, axis=1)
-    return neighbours[: size + 1], is_symmetric

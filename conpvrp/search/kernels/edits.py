@@ -58,13 +58,12 @@ def _close_gaps(state: State, index: int) -> None:
     route, stops, kept, after_gap = state.routes[index], state.stops[index], 0, False
     for position in range(1, route.size + 2):
         if state.customers[stops[position].node].is_out:
-            after_gap = True
+            route.size, after_gap = route.size - 1, True
             continue
         stops[kept + 1] = stops[position]
         if after_gap:
             relink(state, index, kept, kept)
         kept, after_gap = kept + 1, False
-    route.size = kept - 1
 
 
 @inlined
@@ -154,5 +153,6 @@ def _copy_route(state: State, source: int, target: int) -> None:
     state.routes[target] = state.routes[source]
     for position in range(length):
         state.stops[target, position] = state.stops[source, position]
-    for position in range(length if state.facts[0].is_timed else 0):
-        state.times[target, position] = state.times[source, position]
+    for position in range(length - 1 if state.facts[0].is_timed else 0):
+        state.heads[target, position] = state.heads[source, position]
+        state.tails[target, position] = state.tails[source, position]

@@ -101,8 +101,8 @@ def _list_candidates(state: State, node: int, whole_fleet: bool) -> int:
         return count
     further_days = _ANY_DAY if uniform(tally) < _WIDE_RATE else 0
     asked = _NEIGHBOURS_ASKED
-    for neighbour in state.neighbours[node]:
-        other = state.customers[neighbour]
+    for rank in range(len(state.neighbours[node])):
+        other = state.customers[state.neighbours[node, rank]]
         count = _add_candidate(
             state, node, other.vehicle, state.day_bits[other.pattern] | further_days, count
         )

@@ -30,16 +30,17 @@ def _record(floats: str = "", ints: str = "", flags: str = "", longs: str = "") 
 
 # What is fixed. Costs are those of the objective, in units of time.
 FACTS = _record(
-    "mean_removed hand_over_rate",
+    "mean_removed hand_over_rate distance_scale",
     "days route_count longest_route kinds max_changes begin_tries",
     "is_timed has_windows has_speeds is_step has_choices may_begin_late prices_by_trial"
     " is_symmetric insertions_only_cost"
-    " values_last_start has_homes has_skips",
+    " values_last_start has_homes has_skips is_on_sphere",
 )
 NODE = _record(
     "service demand skip_cost opens latest",
     "hours ability only_vehicle first_pattern pattern_count home_vehicle home_pattern",
 )
+POINT = _record("x y z is_fixed")  # `is_fixed` is 0 for the open place, and else 1
 WINDOW = _record("opens latest service demand", "", "is_last")  # `latest` is the last start of service
 SHIFT = _record(
     "opens closes max_duration size capacity break_length break_opens break_latest"
@@ -67,35 +68,31 @@ CUSTOMER = _record(
     "sort_key", "vehicle pattern old_vehicle old_pattern wished_vehicle wished_day", "is_out is_changed"
 )
 STOP = _record("leg", "node window")  # `leg` leads to the next stop
-# `warp` is lateness, booked as a jump back in time (Vidal et al. 2013). `busy` is the time so far without
-# waiting, and `last_begin` the latest beginning that keeps the windows so far. The `rest` fields sum up the
-# route from this stop on: arriving at t, it ends at clip(t, rest_earliest, rest_latest) + rest_time.
-TIMES = _record("arrival leave warp busy last_begin rest_time rest_warp rest_earliest rest_latest")
+# A head sums up a route up to a stop. `warp` is lateness, booked as a jump back in time (Vidal et al. 2013),
+# `busy` the time without waiting, and `last_begin` the latest beginning that keeps the windows.
+HEAD = _record("leave warp busy last_begin")
+# A tail sums it up from a stop on: arriving at t, it ends at clip(t, earliest, latest) + time.
+TAIL = _record("time warp earliest latest")
 ROUTE = _record(
-    "travel service load opens end warp busy last_begin duration last_start late time_cost value cost",
-    "size break_leg broken",  # `broken` has a bit per rule
+    "travel service load opens end warp busy last_begin duration last_start late time_cost"
+    " size_cost value cost",
+    "size break_leg broken sound_heads sound_tails",  # `broken` has a bit per rule
 )
 ROUTE_MARKS = _record(flags="is_touched is_unsaved", longs="ruined_at")
 VEHICLE_MARKS = _record(longs="customers listed_at near_days")
 OFFER = _record("cost", "position best_position", longs="priced_at")  # an insertion into one day's route
 
 
-class Timetable(NamedTuple):
-    """What timing a route needs, apart from the route and its shift."""
-
-    windows: np.ndarray  # those of one customer on one day follow each other, up to one that `is_last`
-    intervals: np.ndarray
-
-
 class State(NamedTuple):
     """Route `vehicle * days + day` has its shift's places at positions 0 and `size + 1`.
 
-    `routes`, `stops` and `times` hold each route twice: as it is, and `route_count` rows further as
+    `routes`, `stops`, `heads` and `tails` hold each route twice: as it is, and `route_count` rows further as
     it was before this iteration. Their last row is for trials.
     """
 
     facts: np.ndarray
     matrix: np.ndarray
+    points: np.ndarray
     nodes: np.ndarray
     shifts: np.ndarray
     patterns: np.ndarray  # per row: the number of days, then the days
@@ -103,7 +100,8 @@ class State(NamedTuple):
     neighbours: np.ndarray
     first_windows: np.ndarray  # by a node's `hours` and the day; NONE if it is closed
     is_able: np.ndarray  # by a node's `ability` and the vehicle
-    timetable: Timetable
+    windows: np.ndarray  # those of one customer on one day follow each other, up to one that `is_last`
+    intervals: np.ndarray
 
     settings: np.ndarray
     penalties: np.ndarray
@@ -112,10 +110,12 @@ class State(NamedTuple):
     customers: np.ndarray
     routes: np.ndarray
     stops: np.ndarray
-    times: np.ndarray
+    heads: np.ndarray
+    tails: np.ndarray  # counted from the end, so that an insertion moves none
     marks: np.ndarray
     vehicles: np.ndarray
     offers: np.ndarray
+    legs: np.ndarray
     lists: np.ndarray
 
 

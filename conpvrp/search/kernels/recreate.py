@@ -4,10 +4,10 @@ from __future__ import annotations
 
 from conpvrp.kernels.jit import inlined, kernel
 from conpvrp.search.kernels.chance import below, uniform
+from conpvrp.search.kernels.distances import distance
 from conpvrp.search.kernels.edits import insert
 from conpvrp.search.kernels.insertion import best_insertion
 from conpvrp.search.kernels.layout import FLEET, NEVER, NONE, REMOVED, SKIPPED, SPARES, State
-from conpvrp.search.kernels.routes import distance
 
 _BOLD_RATE = (
     0.2  # of the iterations in which the first few may not be skipped, since a route pays only when shared

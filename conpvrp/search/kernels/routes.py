@@ -5,7 +5,8 @@ from __future__ import annotations
 import numpy as np
 
 from conpvrp.kernels.jit import Record, inlined, kernel
-from conpvrp.search.kernels.layout import LATE, LOAD, NOISE, NONE, OVER, STOPS, State, Timetable
+from conpvrp.search.kernels.distances import distance
+from conpvrp.search.kernels.layout import LATE, LOAD, NOISE, NONE, OVER, STOPS, State
 from conpvrp.search.kernels.timing import overrun, schedule
 
 
@@ -52,17 +53,14 @@ def _stops_off(shift: Record, size: int) -> int:
 @inlined
 def price(facts: Record, settings: Record, penalties: np.ndarray, shift: Record, route: Record) -> None:
     if route.size == 0:
-        route.value = route.time_cost = route.cost = route.duration = route.last_start = 0.0
+        route.value = route.time_cost = route.size_cost = route.cost = route.duration = route.last_start = 0.0
         route.broken = 0
         return
     span = span_of(facts, route.duration, route.last_start)
     route.value = shift.day_cost + shift.travel_cost * route.travel + shift.time_cost * route.duration
     route.time_cost = time_cost(settings, penalties, shift, route.duration, span, route.late)
-    route.cost = (
-        travel_weight(settings, shift) * route.travel
-        + route.time_cost
-        + size_cost(penalties, shift, route.load, route.size)
-    )
+    route.size_cost = size_cost(penalties, shift, route.load, route.size)
+    route.cost = travel_weight(settings, shift) * route.travel + route.time_cost + route.size_cost
     route.broken = (
         (route.late > NOISE) << LATE
         | (route.load > shift.capacity + NOISE) << LOAD
@@ -71,47 +69,27 @@ def price(facts: Record, settings: Record, penalties: np.ndarray, shift: Record,
     )
 
 
-@inlined
+@kernel
 def refresh(state: State, row: int, index: int) -> None:
     """Recompute the sums, times and cost of the route in `row`, which fills shift `index`."""
-    _refresh(
-        state.facts[0],
-        state.settings[0],
-        state.penalties,
-        state.timetable,
-        state.shifts[index],
-        state.routes[row],
-        state.stops[row],
-        state.times[row],
-    )
-
-
-@kernel
-def _refresh(
-    facts: Record,
-    settings: Record,
-    penalties: np.ndarray,
-    table: Timetable,
-    shift: Record,
-    route: Record,
-    stops: np.ndarray,
-    times: np.ndarray,
-) -> None:
+    facts, settings, shift = state.facts[0], state.settings[0], state.shifts[index]
+    route, stops = state.routes[row], state.stops[row]
     if route.size == 0:
         stops[0].leg = 0.0
     travel = service = load = 0.0
     for position in range(route.size + 1):
-        window = table.windows[stops[position].window]
+        window = state.windows[stops[position].window]
         travel, service, load = travel + stops[position].leg, service + window.service, load + window.demand
     route.travel, route.service, route.load = travel, service, load
     if facts.is_timed:
         hurries = shift.time_cost > 0 or settings.target < 1e17 or settings.minimises_max
-        schedule(facts, table, shift, route, stops, times, hurries)
+        schedule(state, shift, row, hurries)
     else:
-        route.duration, route.end, route.break_leg = travel + service, shift.opens + travel + service, NONE
-        route.last_start = route.end - stops[route.size].leg - table.windows[stops[route.size].window].service
+        route.duration = route.busy = travel + service
+        route.end, route.break_leg = shift.opens + route.busy, NONE
+        route.last_start = route.end - stops[route.size].leg - state.windows[stops[route.size].window].service
         route.late = overrun(shift, route.end, route.duration, 0.0)
-    price(facts, settings, penalties, shift, route)
+    price(facts, settings, state.penalties, shift, route)
 
 
 @inlined
@@ -121,21 +99,18 @@ def put(state: State, row: int, position: int, node: int, window: int) -> None:
     for later in range(route.size + 1, position, -1):
         stops[later + 1] = stops[later]
     stops[position + 1].node, stops[position + 1].window = node, window
-    relink(state, row, position, position + 1)
     route.size += 1
+    relink(state, row, position, position + 1)
 
 
 @inlined
 def relink(state: State, row: int, first: int, last: int) -> None:
-    """Measure the legs that leave positions `first` to `last`."""
-    stops = state.stops[row]
+    """Measure the legs that leave positions `first` to `last`, which are new."""
+    route, stops = state.routes[row], state.stops[row]
+    route.sound_heads = min(route.sound_heads, first + 1 if first else 0)
+    route.sound_tails = min(route.sound_tails, route.size + 1 - last)
     for position in range(first, last + 1):
         stops[position].leg = distance(state, stops[position].node, stops[position + 1].node)
-
-
-@inlined
-def distance(state: State, origin: int, destination: int) -> float:
-    return state.matrix[origin, destination]
 
 
 @inlined

@@ -63,7 +63,7 @@ def _position_of(state: State, index: int, node: int) -> int:
 @inlined
 def _some_neighbour(state: State, node: int, among: int) -> int:
     """One of the nearest customers, or `node` itself if that one is on no route of this thread."""
-    neighbour = state.neighbours[node, below(state.tally[0], min(among, state.neighbours.shape[1]))]
+    neighbour = state.neighbours[node, below(state.tally[0], min(among, len(state.neighbours[0])))]
     return node if state.customers[neighbour].vehicle < 0 else neighbour
 
 
@@ -94,7 +94,7 @@ def _remove_strings(state: State, seed: int) -> None:
     if draw > 0.9:
         longest = 1.0  # simply the nearest customers, whatever their days
     strings = 1 + int(uniform(tally) * max(1.0, 4 * state.facts[0].mean_removed / (1 + longest) - 1))
-    for rank in range(-1, state.neighbours.shape[1]):
+    for rank in range(-1, len(state.neighbours[0])):
         node = seed if rank < 0 else state.neighbours[seed, rank]
         if state.customers[node].vehicle == NONE or state.customers[node].is_out:
             continue

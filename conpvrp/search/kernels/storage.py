@@ -33,6 +33,7 @@ def load(state: State, plan: np.ndarray) -> None:
         index = fleet_route(state, entry)
         stops, size, shift = state.stops[index], state.routes[index].size, state.shifts[index]
         stops[0].node, stops[0].window, stops[size + 1].node = shift.start, shift.start_window, shift.end
+        state.routes[index].sound_tails = 0
         relink(state, index, 0, size)
         touch(state, index)
     remove_marked(state)
@@ -62,7 +63,7 @@ def _clear(state: State) -> None:
 
 @inlined
 def _load_customer(state: State, node: int, plan: np.ndarray) -> None:
-    vehicle, pattern = np.int64(plan[node, VEHICLE]), np.int64(plan[node, PATTERN])
+    vehicle, pattern = int(plan[node, VEHICLE]), int(plan[node, PATTERN])
     assign(state, node, vehicle, max(0, pattern))
     for visit in range(state.patterns[pattern, 0] if vehicle >= 0 else 0):
         index = route_of(state, vehicle, pattern, visit)

@@ -9,7 +9,7 @@ import numpy as np
 
 from conpvrp.kernels.jit import Record, inlined, kernel
 from conpvrp.kernels.traffic import drive, interval_at
-from conpvrp.search.kernels.layout import NEVER, NOISE, NONE, Timetable
+from conpvrp.search.kernels.layout import NEVER, NOISE, NONE, State
 
 _NUDGE = 1e-6  # past a beginning at which a choice changes
 
@@ -26,52 +26,40 @@ def shortest_duration(opens: float, end: float, warp: float, busy: float, last_b
 
 
 @inlined
-def schedule(
-    facts: Record,
-    table: Timetable,
-    shift: Record,
-    route: Record,
-    stops: np.ndarray,
-    times: np.ndarray,
-    hurries: bool,
-) -> None:
+def schedule(state: State, shift: Record, row: int, hurries: bool) -> None:
     """`hurries` says that a shorter route is a better one, and not only when it is too long."""
+    facts, route = state.facts[0], state.routes[row]
     if facts.has_choices or facts.has_speeds:
-        _choose(facts, table, shift, route, stops, times, hurries)
+        route.sound_heads = route.sound_tails = 0
+        _choose(state, shift, row, hurries)
     else:
         route.opens, route.break_leg = shift.opens, NONE
-        _walk(facts, table, shift, route, stops, times, False)
+        _walk(state, shift, row, False)
     if not facts.has_speeds:
-        _sum_up_backward(table.windows, shift, route, stops, times)
+        _sum_up_tails(state, shift, row)
+    route.sound_heads = route.sound_tails = route.size + 1
 
 
 @kernel
-def _choose(
-    facts: Record,
-    table: Timetable,
-    shift: Record,
-    route: Record,
-    stops: np.ndarray,
-    times: np.ndarray,
-    hurries: bool,
-) -> None:
+def _choose(state: State, shift: Record, row: int, hurries: bool) -> None:
     """Try a few beginnings. From each, the break and the windows follow."""
+    route, stops = state.routes[row], state.stops[row]
     begin = best_begin = shift.opens
-    best, tries = NEVER, facts.begin_tries
+    best, tries = NEVER, state.facts[0].begin_tries
     while True:
         route.opens = begin
-        route.break_leg = _best_break_leg(facts, table, shift, route, stops) if shift.has_break else NONE
-        if facts.has_speeds:
-            _walk_under_speeds(facts, table, shift, route, stops, times)
+        route.break_leg = _best_break_leg(state, shift, route, stops) if shift.has_break else NONE
+        if state.facts[0].has_speeds:
+            _walk_under_speeds(state, shift, row)
         else:
-            _walk(facts, table, shift, route, stops, times, True)
+            _walk(state, shift, row, True)
         if tries < 0:
             return
-        merit = 1e4 * route.late + (route.last_start if facts.values_last_start else route.duration)
+        merit = 1e4 * route.late + (route.last_start if state.facts[0].values_last_start else route.duration)
         if merit < best - NOISE:
             best, best_begin = merit, begin
         is_done = tries == 0 or not (hurries or route.duration > shift.max_duration)
-        begin, tries = NEVER if is_done else _next_begin(facts, table, shift, route), tries - 1
+        begin, tries = NEVER if is_done else _next_begin(state, shift, route), tries - 1
         if begin >= shift.closes:
             if route.opens == best_begin:
                 return
@@ -79,16 +67,16 @@ def _choose(
 
 
 @inlined
-def _next_begin(facts: Record, table: Timetable, shift: Record, route: Record) -> float:
+def _next_begin(state: State, shift: Record, route: Record) -> float:
     """The first later beginning that may give a shorter route."""
     begin, later = route.opens, NEVER
     waiting = route.end + route.warp - begin - route.busy
-    if facts.has_speeds and min(waiting, route.last_begin - begin) > _NUDGE:
+    if state.facts[0].has_speeds and min(waiting, route.last_begin - begin) > _NUDGE:
         later = min(begin + waiting, route.last_begin)
     elif begin + waiting > route.last_begin + _NUDGE and route.warp <= NOISE:
         later = max(begin, route.last_begin) + _NUDGE
-    elif facts.has_speeds:
-        later = min(NEVER, table.intervals[interval_at(table.intervals, begin)].end)
+    elif state.facts[0].has_speeds:
+        later = min(NEVER, state.intervals[interval_at(state.intervals, begin)].end)
     if route.break_leg != NONE and shift.break_opens + route.busy <= shift.closes + NOISE:
         later = min(later, shift.break_opens + shift.break_length)
     return later
@@ -105,24 +93,22 @@ def _window_for(windows: np.ndarray, stop: Record, arrival: float) -> Record:
 
 
 @inlined
-def _walk(
-    facts: Record,
-    table: Timetable,
-    shift: Record,
-    route: Record,
-    stops: np.ndarray,
-    times: np.ndarray,
-    chooses: bool,
-) -> None:
+def _walk(state: State, shift: Record, row: int, chooses: bool) -> None:
+    """From the first head that is out of date."""
+    route, stops, heads = state.routes[row], state.stops[row], state.heads[row]
+    first = min(route.sound_heads, route.size)
     clock, warp, busy, last_begin, start = route.opens, 0.0, 0.0, NEVER, 0.0
-    for position in range(route.size + 1):
-        stop, moment = stops[position], times[position]
-        window = _window_for(table.windows, stop, clock) if chooses else table.windows[stop.window]
+    if first:
+        head, leg = heads[first - 1], stops[first - 1].leg
+        clock, warp, busy, last_begin = head.leave + leg, head.warp, head.busy + leg, head.last_begin
+    for position in range(first, route.size + 1):
+        stop, head = stops[position], heads[position]
+        window = _window_for(state.windows, stop, clock) if chooses else state.windows[stop.window]
         start = max(clock, window.opens)
         warp += max(0.0, start - window.latest)
         start, last_begin = min(start, window.latest), min(last_begin, window.latest - busy)
         clock, busy = start + window.service, busy + window.service
-        moment.leave, moment.warp, moment.busy, moment.last_begin = clock, warp, busy, last_begin
+        head.leave, head.warp, head.busy, head.last_begin = clock, warp, busy, last_begin
         if chooses and position == route.break_leg:
             warp += max(0.0, clock - shift.break_latest)
             clock, last_begin = (
@@ -140,7 +126,7 @@ def _walk(
         start,
     )
     route.duration = clock - route.opens
-    if facts.may_begin_late:
+    if state.facts[0].may_begin_late:
         route.duration = shortest_duration(route.opens, clock, warp, busy, last_begin)
     route.late = overrun(shift, clock, route.duration, warp)
 
@@ -152,18 +138,20 @@ def after_break(shift: Record, leave: float, leg: float) -> float:
 
 
 @inlined
-def _sum_up_backward(
-    windows: np.ndarray, shift: Record, route: Record, stops: np.ndarray, times: np.ndarray
-) -> None:
-    rest = 0.0, 0.0, 0.0, NEVER
-    for position in range(route.size + 1, 0, -1):
-        moment, stop = times[position], stops[position - 1]
-        moment.rest_time, moment.rest_warp, moment.rest_earliest, moment.rest_latest = rest
-        window, leg = windows[stop.window], stop.leg
-        if position - 1 == route.break_leg:
+def _sum_up_tails(state: State, shift: Record, row: int) -> None:
+    route, stops, tails = state.routes[row], state.stops[row], state.tails[row]
+    tail = tails[max(0, route.sound_tails - 1)]
+    if route.sound_tails == 0:
+        tail.time, tail.warp, tail.earliest, tail.latest = 0.0, 0.0, 0.0, NEVER
+    rest = tail.time, tail.warp, tail.earliest, tail.latest
+    for count in range(max(1, route.sound_tails), route.size + 1):
+        position, tail = route.size + 1 - count, tails[count]
+        window, leg = state.windows[stops[position].window], stops[position].leg
+        if position == route.break_leg:
             rest = _joined(shift.break_opens - leg, shift.break_latest, shift.break_length + leg, rest)
             leg = 0.0
         rest = _joined(window.opens, window.latest, window.service + leg, rest)
+        tail.time, tail.warp, tail.earliest, tail.latest = rest
 
 
 @inlined
@@ -183,7 +171,7 @@ def _joined(
 
 
 @inlined
-def _best_break_leg(facts: Record, table: Timetable, shift: Record, route: Record, stops: np.ndarray) -> int:
+def _best_break_leg(state: State, shift: Record, route: Record, stops: np.ndarray) -> int:
     """Two clocks run side by side: one without a break, and the earliest of those with one."""
     if route.opens >= shift.break_opens + shift.break_length - NOISE or route.size == 0:
         return NONE
@@ -191,17 +179,17 @@ def _best_break_leg(facts: Record, table: Timetable, shift: Record, route: Recor
     for position in range(route.size + 1):
         stop = stops[position]
         if best != NONE:
-            rested, late = _leave(table.windows, stop, rested)
-            rested, rested_warp = _arrival(facts, table, rested, stop.leg), rested_warp + late
-        clock, late = _leave(table.windows, stop, clock)
+            rested, late = _leave(state.windows, stop, rested)
+            rested, rested_warp = _arrival(state, rested, stop.leg), rested_warp + late
+        clock, late = _leave(state.windows, stop, clock)
         warp += late
         if clock > shift.break_latest + NOISE and best != NONE:
             return best
-        arrival = _rested_arrival(facts, table, shift, clock, stop.leg)
-        ends_the_day = facts.values_last_start and position == route.size and arrival <= shift.closes
+        arrival = _rested_arrival(state, shift, clock, stop.leg)
+        ends_the_day = state.facts[0].values_last_start and position == route.size and arrival <= shift.closes
         if warp < rested_warp - NOISE or arrival < rested - NOISE or ends_the_day:
             rested, rested_warp, best = arrival, warp, position
-        clock = _arrival(facts, table, clock, stop.leg)
+        clock = _arrival(state, clock, stop.leg)
     return NONE if clock <= shift.break_latest + NOISE else best
 
 
@@ -214,14 +202,16 @@ def _leave(windows: np.ndarray, stop: Record, arrival: float) -> tuple[float, fl
 
 
 @inlined
-def _arrival(facts: Record, table: Timetable, leave: float, leg: float) -> float:
-    return drive(table.intervals, False, leave, leave, leg, 0.0)[1] if facts.has_speeds else leave + leg
+def _arrival(state: State, leave: float, leg: float) -> float:
+    return (
+        drive(state.intervals, False, leave, leave, leg, 0.0)[1] if state.facts[0].has_speeds else leave + leg
+    )
 
 
 @inlined
-def _rested_arrival(facts: Record, table: Timetable, shift: Record, leave: float, leg: float) -> float:
-    if facts.has_speeds:
-        return _rested_under_speeds(table.intervals, shift, min(leave, shift.break_latest), leg)
+def _rested_arrival(state: State, shift: Record, leave: float, leg: float) -> float:
+    if state.facts[0].has_speeds:
+        return _rested_under_speeds(state.intervals, shift, min(leave, shift.break_latest), leg)
     return after_break(shift, leave, leg)
 
 
@@ -245,8 +235,7 @@ def _rested_under_speeds(intervals: np.ndarray, shift: Record, leave: float, leg
 
 @inlined
 def serve(
-    facts: Record,
-    intervals: np.ndarray,
+    state: State,
     shift: Record,
     window: Record,
     arrival: float,
@@ -256,27 +245,25 @@ def serve(
     """Under speeds: the start of service, the warp and the arrival at the next stop."""
     start = max(arrival, window.opens)
     warp = max(0.0, start - window.latest)
-    soon_enough = shift.opens + shift.size if is_last and facts.values_last_start else -NEVER
+    soon_enough = shift.opens + shift.size if is_last and state.facts[0].values_last_start else -NEVER
     closes = window.latest + window.service if window.latest < 2 * NEVER else 0.0  # no waiting at the start
     leave, following = drive(
-        intervals, facts.is_step, start - warp + window.service, closes, leg, soon_enough
+        state.intervals, state.facts[0].is_step, start - warp + window.service, closes, leg, soon_enough
     )
     return leave - window.service, warp, following
 
 
 @inlined
-def _walk_under_speeds(
-    facts: Record, table: Timetable, shift: Record, route: Record, stops: np.ndarray, times: np.ndarray
-) -> None:
+def _walk_under_speeds(state: State, shift: Record, row: int) -> None:
+    """Here a head's `leave` is the arrival, since under `step` the leaving depends on the next leg."""
+    route, stops = state.routes[row], state.stops[row]
     clock, warp, waiting, last_begin, start = route.opens, 0.0, 0.0, NEVER, 0.0
     for position in range(route.size + 1):
-        stop, moment = stops[position], times[position]
-        moment.arrival, moment.warp = clock, warp
-        window = _window_for(table.windows, stop, clock)
-        start, late, clock = serve(
-            facts, table.intervals, shift, window, clock, stop.leg, position == route.size
-        )
-        warp, waiting = warp + late, waiting + max(0.0, start - moment.arrival)
+        stop, head = stops[position], state.heads[row, position]
+        head.leave, head.warp = clock, warp
+        window = _window_for(state.windows, stop, clock)
+        start, late, clock = serve(state, shift, window, clock, stop.leg, position == route.size)
+        warp, waiting = warp + late, waiting + max(0.0, start - head.leave)
         last_begin, leave = (
             min(last_begin, route.opens + waiting + window.latest - start),
             start + window.service,
@@ -285,7 +272,7 @@ def _walk_under_speeds(
             warp += max(0.0, leave - shift.break_latest)
             last_begin = min(last_begin, route.opens + waiting + shift.break_latest - leave)
             waiting += max(0.0, shift.break_opens - clock)
-            clock = _rested_arrival(facts, table, shift, leave, stop.leg)
+            clock = _rested_arrival(state, shift, leave, stop.leg)
     route.end, route.warp, route.last_start, route.duration = clock, warp, start, clock - route.opens
     route.busy, route.last_begin = route.duration + warp - waiting, last_begin
     route.late = overrun(shift, clock, route.duration, warp)
