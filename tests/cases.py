@@ -13,6 +13,7 @@ from conpvrp import Instance
 ROOT = Path(__file__).parent.parent
 DATA = Path(os.environ.get("CONPVRP_DATA", ROOT.parent / "shared" / "data"))
 OBJECTIVES = ["max-duration", "last-visit", "total-travel", "total-duration"]
+ALL_OBJECTIVES = [*OBJECTIVES, "total-cost"]
 BACKENDS = ["highs", "cbc", "cpsat", "gurobi"]
 
 needs_data = pytest.mark.skipif(not DATA.is_dir(), reason="no benchmark data; set CONPVRP_DATA to its folder")
@@ -20,10 +21,20 @@ needs_data = pytest.mark.skipif(not DATA.is_dir(), reason="no benchmark data; se
 
 def small_cases():
     """(instance, optimum by objective) pairs."""
-    for line in (ROOT / "tests" / "data" / "small_cases.jsonl").read_text().splitlines():
-        case = json.loads(line)
-        del case["instance"]["format"]
-        yield Instance(**case["instance"]), case["optimum"]
+    return _listed_cases("small_cases.jsonl")
+
+
+def rule_cases():
+    """The same for the rules of fleets, shifts and customers."""
+    return _listed_cases("rule_cases.jsonl", without=("balance", "max_spread"))
+
+
+def _listed_cases(name, without=()):
+    for line in (ROOT / "tests" / "data" / name).read_text().splitlines():
+        if not any(f'"{key}"' in line for key in without):
+            case = json.loads(line)
+            del case["instance"]["format"]
+            yield Instance(**case["instance"]), case["optimum"]
 
 
 def random_instance(seed, size=4, traffic=("none", "none", "step", "fifo"), days=None, vehicles=None):
@@ -67,6 +78,80 @@ def random_instance(seed, size=4, traffic=("none", "none", "step", "fifo"), days
         traffic="fifo" if kind == "fifo" else "step",
         capacity=amount(5, 12) if rng.random() < 0.25 else None,
         min_stops=rng.choice([1, 1, 1, 1, 1, 2, 2, 3]),
+    )
+
+
+def random_fleet_instance(seed, size=4, traffic=("none", "none", "none", "step", "fifo", "fifo")):
+    """Each rule of fleets, shifts and customers is on in some instances, and then for some of its owners."""
+    rng = random.Random(f"fleet-{seed}")
+    days, kind, on_grid = rng.randint(1, 3), rng.choice(traffic), rng.random() < 0.7
+    long = max(50, 14 * size)
+
+    def amount(low, high):
+        return rng.randint(low, high) if on_grid else rng.uniform(low, high)
+
+    def windows(count):
+        return [(opens := amount(0, long - 10), opens + amount(5, long // 2)) for _ in range(count)]
+
+    def place():
+        return rng.choice(["depot", "home", "yard", "anywhere"])
+
+    vehicle_rules = {
+        "start": place,
+        "end": place,
+        "hours": lambda: (opens := amount(0, 20), opens + amount(long - 15, long + 40)),
+        "max_duration": lambda: amount(20, long),
+        "capacity": lambda: amount(5, 3 * size + 5),
+        "max_stops": lambda: rng.randint(2, max(2, size - 1)),
+        "days_off": lambda: [rng.randint(1, days)] * (days > 1),
+        "break": lambda: {
+            "duration": (rest := amount(2, 8)),
+            "window": (at := amount(0, 30), at + rest + amount(0, 12)),
+        },
+        "fixed_cost": lambda: amount(0, 40),
+        "day_cost": lambda: amount(0, 15),
+        "travel_cost": lambda: rng.choice([0, 0.5, 2, 1.25]),
+        "time_cost": lambda: rng.choice([0.2, 1, 3]),
+    }
+    customer_rules = {
+        "windows": lambda: windows(rng.randint(1, 3)),
+        "day_windows": lambda: {rng.randint(1, days): windows(rng.choice([0, 1, 1, 2]))},
+        "needs": lambda: rng.sample(["cold", "lift"], rng.choice([1, 1, 2])),
+        "skip_cost": lambda: amount(0, 60),
+        "vehicle": lambda: 1,
+    }
+    chances = {"break": 0.55 * (kind != "step"), "windows": 0.65, "vehicle": 0.15}
+    active = {key for key in (*vehicle_rules, *customer_rules) if rng.random() < chances.get(key, 0.35)}
+
+    def some(rules, share):
+        return {key: draw() for key, draw in rules.items() if key in active and rng.random() < share}
+
+    counts = rng.choice([[1], [2], [3], [1, 1], [1, 1], [2, 1], [1, 1, 1]])
+    fleet = [{"count": count} | some(vehicle_rules, 0.7) for count in counts]
+    for entry in fleet if "needs" in active else ():
+        entry["skills"] = rng.sample(["cold", "lift"], rng.choice([0, 1, 2, 2, 2]))
+    patterns = [days_of for count in (1, 1, 2, 3) for days_of in combinations(range(1, days + 1), count)]
+    shared = rng.choice([None, None, [(day,) for day in range(1, days + 1)], [patterns[-1]]])
+    customers = [
+        {"id": f"c{number}", "service": amount(0, 5), "demand": amount(0, 5)}
+        | {"patterns": shared or rng.choices(patterns, k=rng.randint(1, 3))}
+        | some(customer_rules, 0.5)
+        for number in range(size)
+    ]
+    changes = [0, amount(3, 20), amount(21, 45)] if kind != "none" else []
+    return Instance(
+        name=f"fleet-{seed}",
+        days=days,
+        day_length=rng.choice([None, amount(long, 2 * long)]),
+        depot={"service": rng.choice([0, amount(0, 3)])},
+        bases=[{"id": "home"}, {"id": "yard", "service": amount(0, 4)}],
+        fleet=fleet,
+        customers=customers,
+        travel=_random_travel(rng, size + 3, amount, on_grid),
+        speeds=[{"from": start, "speed": rng.choice([0.5, 1, 2])} for start in changes],
+        traffic="fifo" if kind == "fifo" else "step",
+        departure="free" if kind != "step" and rng.random() < 0.5 else "fixed",
+        min_stops=rng.choice([1] * 7 + [2]),
     )
 
 

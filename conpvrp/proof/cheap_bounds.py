@@ -9,60 +9,73 @@ from functools import cached_property
 
 import numpy as np
 
+from conpvrp.problem.fleet import OPEN
 from conpvrp.problem.instance import Instance
 from conpvrp.problem.limits import TOLERANCE
 from conpvrp.problem.objective import Objective
+from conpvrp.proof.reach import Reach
 
 _SAFETY = 1 - 1e-12  # against rounding in long sums
 
 
 class CheapBounds:
-    """Arrays have one entry per node. Once `is_late` says so, what is still to compute is left out."""
+    """Arrays have one entry per node. Once `is_late` says so, what is still to compute is left out.
 
-    def __init__(self, instance: Instance, is_late: Callable[[], bool] = lambda: False) -> None:
-        self.instance, self._is_late = instance, is_late
-        self.visits = np.array([0, *(min(map(len, each.patterns)) for each in instance.customers)])
-        self.top_speed = max((interval.speed for interval in instance.speeds), default=1.0)
-        self._service = np.concatenate([[0], instance.nodes.service[1:]])
-        days = {day for each in instance.customers for pattern in each.patterns for day in pattern}
-        self.slots = instance.vehicles * len(days)
+    A customer that `objective` may skip has no `visits`. The default holds for every objective.
+    """
+
+    def __init__(
+        self,
+        instance: Instance,
+        is_late: Callable[[], bool] = lambda: False,
+        objective: Objective = Objective.TOTAL_COST,
+    ) -> None:
+        self.instance, self._is_late, self.reach = instance, is_late, Reach(instance, is_late)
+        visits = (0 if objective.may_skip(it) else min(map(len, it.patterns)) for it in instance.customers)
+        self.visits = np.array([0, *visits])
+        self.top_speed, self._service = self.reach.top_speed, self.reach.service
+        self.days = {day for each in instance.customers for pattern in each.patterns for day in pattern}
+        self.kinds = self.reach.kind_of  # by vehicle
 
     def with_fleet(self, vehicles: int) -> CheapBounds:
-        _ = self.work, self.earliest_return  # these do not depend on the fleet, so the copy shares them
+        """The first so many vehicles, or more like the last."""
+        _ = self.work  # it stays true for these, so the copy shares it
         other = copy(self)
         other.instance = self.instance.model_copy(update={"vehicles": vehicles})
-        other.slots = self.slots // self.instance.vehicles * vehicles
+        other.kinds = (self.kinds + self.kinds[-1:] * vehicles)[:vehicles]
         return other
+
+    @property
+    def working_days(self) -> np.ndarray:
+        """By vehicle, those on which someone can be visited."""
+        return np.array([len(self.days - days_off) for days_off in self.reach.days_off])[self.kinds]
+
+    @property
+    def slots(self) -> int:
+        return int(self.working_days.sum())
 
     def bounds(self, objective: Objective) -> Iterator[tuple[float, str]]:
         """Each bound with its source."""
+        reach, slots = self.reach, max(1, self.slots)
+        loading = float(reach.column("loading").min())
         if objective is Objective.LAST_VISIT:
-            yield (
-                float(self.earliest_start[1:].max()) * _SAFETY,
-                "the earliest start at the furthest customer",
-            )
-            share = self.visits @ self._service / self.slots - self._service.max()
-            yield (self.instance.depot.service + share) * _SAFETY, "the service time per vehicle-day"
+            start = float(reach.least(reach.earliest_start).max())
+            yield start * _SAFETY, "the earliest start at the furthest customer"
+            share = self.visits @ self._service / slots - self._service.max()
+            ready = (reach.column("opens") + reach.column("loading")).min()
+            yield (ready + share) * _SAFETY, "the service time per vehicle-day"
         elif objective is Objective.MAX_DURATION:
-            yield float(self.earliest_return[1:].max()) * _SAFETY, "the round trip to the furthest customer"
-            yield self.instance.depot.service + self.work / self.slots, "the work per vehicle-day"
+            yield (
+                float(reach.least(reach.duration).max()) * _SAFETY,
+                "the round trip to the furthest customer",
+            )
+            yield loading + self.work / slots, "the work per vehicle-day"
         elif objective is Objective.TOTAL_TRAVEL:
             yield self.travel, "the spanning tree and the distances from the depot"
+        elif objective is Objective.TOTAL_DURATION:
+            yield self.work + loading * self._routes, "the service and driving needed"
         else:
-            yield (
-                self.work + self.instance.depot.service * self.visits.max(),
-                "the service and driving needed",
-            )
-
-    @cached_property
-    def earliest_start(self) -> np.ndarray:
-        return np.maximum(
-            self.instance.depot.service + self._outward / self.top_speed, self.instance.nodes.opens
-        )
-
-    @cached_property
-    def earliest_return(self) -> np.ndarray:
-        return self.earliest_start + self._service + self._homeward / self.top_speed
+            yield self._cost(loading) * _SAFETY, "the vehicles, routes, service and driving needed"
 
     @cached_property
     def work(self) -> float:
@@ -71,46 +84,51 @@ class CheapBounds:
 
     @cached_property
     def travel(self) -> float:
-        trips = self._outward + self._homeward
-        radial = 0.0
-        if self.instance.capacity:  # a route is as long as the trip to any of its customers
-            radial = (self.visits * self.instance.nodes.demand) @ trips / (self.instance.capacity + TOLERANCE)
-        if self.instance.day_length:  # and the further it goes, the less of its day is left for service
-            room = self.instance.day_length + TOLERANCE - self.instance.depot.service - trips / self.top_speed
-            radial = max(radial, (self.visits * self._service) @ (trips / np.where(room > 0, room, np.inf)))
-        return float(max(radial, (self.visits * trips).max(), self._moats())) * _SAFETY
+        """A route is as long as the trip to any of its customers, and can hold only so much of each thing.
+
+        The further it goes, the less of its day is left for service.
+        """
+        reach = self.reach
+        trips = reach.outward + reach.homeward
+        time = reach.column("size") - reach.column("loading") - trips / self.top_speed
+        rooms = [reach.column("capacity"), time, reach.column("max_stops")]
+        radial = [
+            needs @ reach.least(trips / np.where(room + TOLERANCE > 0, room + TOLERANCE, np.inf))
+            for needs, room in zip(self._needs.T, rooms, strict=True)
+        ]
+        return float(max(*radial, (self.visits * reach.least(trips)).max(), self._moats())) * _SAFETY
 
     @cached_property
-    def _outward(self) -> np.ndarray:
-        return self._shortest(self.instance.matrix)
+    def _needs(self) -> np.ndarray:
+        """Demand, service and stops."""
+        return np.column_stack(
+            [self.visits * self.instance.nodes.demand, self.visits * self._service, self.visits]
+        )
 
     @cached_property
-    def _homeward(self) -> np.ndarray:
-        return self._shortest(self.instance.matrix.T)
+    def _rooms(self) -> np.ndarray:
+        """For each of the needs, the most that any route holds."""
+        return np.array([self.reach.column(it).max() for it in ("capacity", "size", "max_stops")]) + TOLERANCE
 
-    def _shortest(self, matrix: np.ndarray) -> np.ndarray:
-        """Dijkstra's distances from the depot, row by row: scipy would copy the matrix twice."""
-        distance = matrix[0].copy()
-        distance[0] = 0
-        if self.instance.travel is None:  # straight lines and great circles are the shortest ways
-            return distance
-        done = np.zeros(len(matrix))
-        for _ in range(len(matrix)):
-            node = np.argmin(distance + done)
-            if self._is_late():
-                return np.minimum(distance, distance[node])
-            done[node] = math.inf
-            np.minimum(distance, distance[node] + matrix[node], out=distance)
-        return distance
+    @property
+    def _routes(self) -> int:
+        demand, _, stops = self._needs.sum(axis=0)
+        return max(int(self.visits.max()), math.ceil(max([demand, self.work, stops] / self._rooms) - 1e-6))
+
+    def _cost(self, loading: float) -> float:
+        per_route, per_travel, per_time = (
+            self.reach.column(it).min() for it in ("day_cost", "travel_cost", "time_cost")
+        )
+        vehicles = math.ceil(self._routes / max(1, self.working_days.max()))
+        fixed = np.sort(self.reach.column("fixed_cost")[self.kinds, 0])[:vehicles].sum()
+        driven = per_travel * self.travel + per_time * self.work
+        return float(fixed + (per_route + per_time * loading) * self._routes + driven)
 
     def _moats(self) -> float:
         """Grow a moat around each cluster until it meets another. Each route that serves the far side of a
-        moat crosses it twice, and no leg is shorter than the moats that it crosses."""
-        instance = self.instance
-        sums = np.column_stack([self.visits * instance.nodes.demand, self.visits * self._service])
-        room = np.array([instance.capacity, instance.day_length], float) + TOLERANCE
-        shares = np.nan_to_num(sums / room)
-        total, most = shares.sum(axis=0).tolist(), self.visits.tolist()
+        moat crosses it once for each end at a base, and no leg is shorter than the moats that it crosses."""
+        shares = self._needs / self._rooms
+        total, most, owed = shares.sum(axis=0).tolist(), self.visits.tolist(), self.visits.tolist()
         shares_of, leader, born = shares.tolist(), list(range(len(most))), [0.0] * len(most)
 
         def find(node: int) -> int:
@@ -118,22 +136,25 @@ class CheapBounds:
                 leader[node] = node = leader[leader[node]]
             return node
 
-        bound = 0.0
+        bound, all_owed = 0.0, sum(owed)
         for length, *ends in sorted(self._spanning_tree()):
             one, other = sorted(map(find, ends))
             for cluster in (one, other):
                 beyond = shares_of[cluster] if cluster else np.subtract(total, shares_of[0]).tolist()
-                routes = max(1, most[cluster] if cluster else 1, math.ceil(max(beyond) - 1e-6))
+                routes = max(most[cluster] if cluster else owed[0] < all_owed, math.ceil(max(beyond) - 1e-6))
                 bound += routes * (length - born[cluster])
             leader[other], born[one], most[one] = one, length, max(most[one], most[other])
             shares_of[one] = [a + b for a, b in zip(shares_of[one], shares_of[other], strict=True)]
-        return bound
+            owed[one] += owed[other]
+        return bound * min((it.start != OPEN) + (it.end != OPEN) for it in self.reach.shifts) / 2
 
     def _spanning_tree(self) -> list[tuple[float, int, int]]:
-        """Prim's tree on the shorter direction of each leg."""
-        matrix, edges, node = self.instance.matrix, [], 0
-        reach, via, done = np.full(len(matrix), math.inf), np.zeros(len(matrix), int), np.zeros(len(matrix))
-        for _ in range(len(matrix) - 1):
+        """Prim's tree on the shorter direction of each leg. The bases count as the depot."""
+        matrix, size, edges, node = self.instance.matrix, len(self.visits), [], 0
+        bases = [0, *range(size, len(matrix))]
+        reach = np.minimum(matrix[bases, :size].min(axis=0), matrix[:size, bases].min(axis=1))
+        via, done, matrix = np.zeros(size, int), np.zeros(size), matrix[:size, :size]
+        for _ in range(size - 1):
             if self._is_late():
                 return []
             done[node] = math.inf

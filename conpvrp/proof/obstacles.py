@@ -3,107 +3,102 @@
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from conpvrp.problem.checker import no_road_length
-from conpvrp.problem.limits import TOLERANCE
 from conpvrp.problem.wording import wording
 from conpvrp.proof.cheap_bounds import CheapBounds
+from conpvrp.proof.lone_customers import MARGIN, lone_obstacles, time_span
 
-_MARGIN = 2 * TOLERANCE
-_Unit = Callable[[float], str]
+__all__ = ["lone_obstacles", "obstacles"]
+
+_TIME = 0  # amounts come in threes: time, demand and stops
+_DAILY = (
+    "the service that must be done then",
+    "the demand that must be met then",
+    "the number of stops then",
+)
+_OVERALL = ("the least service and driving time", "the demand", "the number of stops")
 
 
 def obstacles(bounds: CheapBounds) -> list[str]:
-    return [*_lone_customers(bounds)] or [*_full_days(bounds)] or [*_full_horizon(bounds)]
+    return (
+        [*_lone_customers(bounds)]
+        or [*_full_days(bounds)]
+        or [*_full_horizon(bounds)]
+        or [*_rare_skills(bounds)]
+    )
 
 
 def _lone_customers(bounds: CheapBounds) -> Iterator[str]:
     instance = bounds.instance
-    if instance.min_stops > len(instance.customers):
+    if instance.min_stops > len(instance.customers) and bounds.visits.any():
         yield f"a route needs {instance.min_stops} stops, but there are {len(instance.customers)} customers"
-    for node, customer in enumerate(instance.customers, 1):
-        name = f"customer {customer.id}" + (f" ({customer.name})" if customer.name else "")
-        if cause := _lateness(bounds, node):
-            yield f"{name}: {cause}"
-        if (excess := customer.demand - _or_endless(instance.capacity)) > _MARGIN:
-            yield f"{name}: its demand is {excess:,.6g} more than a vehicle carries"
-
-
-def _lateness(bounds: CheapBounds, node: int) -> str | None:
-    instance, customer = bounds.instance, bounds.instance.customers[node - 1]
-    start, back, day_ends = (
-        bounds.earliest_start[node],
-        bounds.earliest_return[node],
-        _or_endless(instance.day_length),
-    )
-    if (late := start + customer.service - customer.closes) > _MARGIN:
-        cause = f"it is served at least {_time(bounds)(late)} past its window"
-        deadline = customer.closes
-    elif (late := back - day_ends) > _MARGIN:
-        cause, deadline = f"the route ends at least {_time(bounds)(late)} after the day", day_ends
-    else:
-        return None
-    without_road = no_road_length(instance) / max([it.speed for it in instance.speeds] or [1.0])
-    if back >= without_road > customer.opens + customer.service:
-        way = "from the depot to it" if start >= without_road else "from it back to the depot"
-        return f"there is no road {way}"
-    aside = wording(instance).at(deadline)
-    return f"even as the only stop, {cause}{aside and f', which ends{aside}'}"
+    for label, reason in lone_obstacles(bounds).items():
+        if bounds.visits[node := instance.node_of[label]]:
+            name = instance.customers[node - 1].name
+            yield f"customer {label}{f' ({name})' if name else ''}: {reason}"
 
 
 def _full_days(bounds: CheapBounds) -> Iterator[str]:
     """The visits that every pattern puts on a day must fit that day's fleet, and each fixed vehicle."""
-    instance = bounds.instance
-    needs: dict[tuple[int, int], np.ndarray] = defaultdict(lambda: np.zeros(2))
-    for customer in instance.customers:
-        for day in set(customer.patterns[0]).intersection(*customer.patterns):
+    instance, rooms = bounds.instance, _rooms(bounds)
+    needs: dict[tuple[int, int], np.ndarray] = defaultdict(lambda: np.zeros(3))
+    for customer, visits in zip(instance.customers, bounds.visits[1:], strict=True):
+        for day in set(customer.patterns[0]).intersection(*customer.patterns) if visits else ():
             for vehicle in {0, customer.vehicle or 0}:
-                needs[day, vehicle] += (customer.service, customer.demand)
-    for (day, vehicle), (service, demand) in sorted(needs.items()):
+                needs[day, vehicle] += (customer.service, customer.demand, 1)
+    for (day, vehicle), need in sorted(needs.items()):
         place = wording(instance).route(day, vehicle) if vehicle else instance.day_name(day)
-        routes = 1 if vehicle else instance.vehicles
-        subject = f"{place}: the service that must be done then"
-        yield from _shortage(subject, service, routes, _shift(bounds), _time(bounds))
-        yield from _shortage(f"{place}: the demand that must be met then", demand, routes, instance.capacity)
+        kinds = bounds.kinds[vehicle - 1 : vehicle] if vehicle else bounds.kinds
+        working = [kind for kind in kinds if day not in bounds.reach.days_off[kind]]
+        for _, cause in _shortages(bounds, _DAILY, need, rooms[working].sum(axis=0)):
+            yield f"{place}: {cause}"
 
 
 def _full_horizon(bounds: CheapBounds) -> Iterator[str]:
-    instance, days = bounds.instance, bounds.slots // bounds.instance.vehicles
-    demand = float(bounds.visits @ instance.nodes.demand)
-    totals: list[tuple[str, float, float | None, _Unit]] = [
-        ("the demand", demand, instance.capacity, _amount)
-    ]
-    if instance.day_length is not None:
-        totals.append(("the least service and driving time", bounds.work, _shift(bounds), _time(bounds)))
-    for name, need, room, unit in totals:
-        for cause in _shortage(f"the fleet is too small: {name}", need, bounds.slots, room, unit):
-            yield cause + (
-                f"; it takes at least {np.ceil(need / room / days - 1e-6):.0f} vehicles" if room else ""
+    room = _room_of(bounds, bounds.working_days)
+    work = bounds.work if np.isfinite(room[_TIME]) else 0.0
+    need = np.array([work, bounds.visits @ bounds.instance.nodes.demand, bounds.visits.sum()])
+    for which, cause in _shortages(bounds, _OVERALL, need, room):
+        advice = ""
+        if len(bounds.reach.shifts) == 1 and room[which]:
+            advice = (
+                f"; it takes at least"
+                f" {np.ceil(need[which] / room[which] * len(bounds.kinds) - 1e-6):.0f} vehicles"
             )
+        yield f"the fleet is too small: {cause}{advice}"
 
 
-def _amount(amount: float) -> str:
-    return f"{amount:,.6g}"
+def _rare_skills(bounds: CheapBounds) -> Iterator[str]:
+    """Those who need a skill must fit the vehicles that have it."""
+    needs: dict[str, np.ndarray] = defaultdict(lambda: np.zeros(3))
+    for customer, visits in zip(bounds.instance.customers, bounds.visits[1:], strict=True):
+        for skill in set(customer.needs):
+            needs[skill] += (visits * customer.service, visits * customer.demand, visits)
+    for skill, need in sorted(needs.items()):
+        has_it = np.array([skill in shift.skills for shift in bounds.reach.shifts])[bounds.kinds]
+        room = _room_of(bounds, bounds.working_days * has_it)
+        for _, cause in _shortages(bounds, ("the service", *_OVERALL[1:]), need, room):
+            yield f"too few vehicles have the skill {skill}: for those who need it, {cause}"
 
 
-def _time(bounds: CheapBounds) -> _Unit:
-    return lambda time: wording(bounds.instance).span(time, _amount(time))
+def _rooms(bounds: CheapBounds) -> np.ndarray:
+    """By kind of vehicle, the most that one route holds."""
+    shifts = bounds.reach.shifts
+    return np.array([(max(0.0, it.size - it.loading), it.capacity, it.max_stops) for it in shifts], float)
 
 
-def _shortage(
-    subject: str, need: float, routes: int, room: float | None, unit: _Unit = _amount
-) -> Iterator[str]:
-    if room is not None and need * (1 - 1e-12) > routes * (room + _MARGIN):
-        yield f"{subject} is {unit(need)}, which is {unit(need - routes * room)} more than fits"
+def _room_of(bounds: CheapBounds, routes: np.ndarray) -> np.ndarray:
+    """Of so many routes by each vehicle."""
+    return routes[routes > 0] @ _rooms(bounds)[bounds.kinds][routes > 0]
 
 
-def _shift(bounds: CheapBounds) -> float | None:
-    length = bounds.instance.day_length
-    return None if length is None else max(0.0, length - bounds.instance.depot.service)
-
-
-def _or_endless(limit: float | None) -> float:
-    return np.inf if limit is None else limit
+def _shortages(
+    bounds: CheapBounds, names: Sequence[str], need: np.ndarray, room: np.ndarray
+) -> Iterator[tuple[int, str]]:
+    for which in np.flatnonzero(need * (1 - 1e-12) > room + MARGIN * bounds.slots).tolist():
+        amounts = need[which], need[which] - room[which]
+        total, excess = (time_span(bounds, it) if which == _TIME else f"{it:,.6g}" for it in amounts)
+        yield which, f"{names[which]} is {total}, which is {excess} more than fits"

@@ -6,6 +6,7 @@ import math
 from collections.abc import Callable, Sequence
 from typing import TYPE_CHECKING
 
+from conpvrp.formulations.paper import require_papers_problem
 from conpvrp.problem.plan import Route
 from conpvrp.proof.cheap_bounds import CheapBounds
 from conpvrp.proof.obstacles import obstacles
@@ -20,6 +21,7 @@ _MOST_REASONS = 30
 
 
 def paper(tracker: Tracker, start: Sequence[Route]) -> None:
+    require_papers_problem(tracker.instance)
     if tracker.settings.warm_start or (start and not tracker.routes):
         _searcher(tracker, start).run(
             min(5.0, 0.1 * tracker.remaining), 1000 * len(tracker.instance.customers)
@@ -55,7 +57,7 @@ def auto(tracker: Tracker, start: Sequence[Route], tidy: bool = True) -> None:
 def take_cheap_bounds(tracker: Tracker) -> bool:
     """Says whether they leave room for a plan."""
     until = 0.8 * tracker.remaining
-    bounds = CheapBounds(tracker.instance, lambda: tracker.remaining < until)
+    bounds = CheapBounds(tracker.instance, lambda: tracker.remaining < until, tracker.objective)
     if reasons := obstacles(bounds):
         tracker.raise_bound(math.inf, reasons[0])
         for reason in reasons[:_MOST_REASONS]:

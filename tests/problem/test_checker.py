@@ -100,7 +100,9 @@ def test_any_single_route_is_judged_as_brute_force_does(objective):
         instance = random_instance(seed, days=1, vehicles=1)
         order = random.Random(seed).sample(range(1, 5), 4)
         verdict = check(instance, [Route(1, 1, [f"c{node - 1}" for node in order])], objective)
-        expected = brute_force.route_value(instance, objective, order)
+        expected = brute_force.route_values(instance, instance.vehicle_types[0], 1, order).get(
+            objective, float("inf")
+        )
         assert (verdict.value if verdict.ok else float("inf")) == pytest.approx(expected), seed
         feasible += verdict.ok
     assert 100 < feasible < 350

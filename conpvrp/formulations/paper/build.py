@@ -19,6 +19,7 @@ from conpvrp.problem.plan import Route, TimedRoute
 from conpvrp_backends import Model
 
 EXTRAS = (28, 29, 30, 31)
+_OTHERS = "use --method auto, search or routes"
 
 Family = Callable[[Model, Data, Variables], None]
 
@@ -60,7 +61,10 @@ class PaperModel:
 
 
 def build_paper_model(instance: Instance, objective: Objective, extras: Collection[int] = ()) -> PaperModel:
+    require_papers_problem(instance)
     _require_within_reach(instance, extras)
+    if objective is Objective.TOTAL_COST:  # there are no costs
+        objective = Objective.TOTAL_TRAVEL
     model, data = Model(instance.name or "conpvrp"), Data(instance, objective)
     variables = Variables(model, data)
     for add_family in _families(instance, objective, extras):
@@ -106,16 +110,22 @@ def _families(instance: Instance, objective: Objective, extras: Collection[int])
         yield counting_rows.routes_make_enough_stops
 
 
-def _require_within_reach(instance: Instance, extras: Collection[int]) -> None:
-    others = "use --method auto, search or routes"
+def require_papers_problem(instance: Instance) -> None:
+    """A fleet with no rule of its own only names the vehicles."""
+    if rules := [rule for rule in instance.further_rules if rule != "fleet"]:
+        which = "this rule" if len(rules) == 1 else "these rules"
+        raise UnsuitableInstanceError(f"{', '.join(rules)}: the paper's model lacks {which}; {_OTHERS}")
     if instance.speeds and instance.traffic == "fifo":
         raise UnsuitableInstanceError(
-            f"traffic: the paper's model has only 'step' speeds; for 'fifo' {others}"
+            f"traffic: the paper's model has only 'step' speeds; for 'fifo' {_OTHERS}"
         )
+
+
+def _require_within_reach(instance: Instance, extras: Collection[int]) -> None:
     if (nonzeros := estimated_nonzeros(instance, extras)) > MAX_MODEL_NONZEROS:
         raise UnsuitableInstanceError(
             f"the paper's model would have about {nonzeros:,} nonzeros, past the limit of"
-            f" {MAX_MODEL_NONZEROS:,}; {others}"
+            f" {MAX_MODEL_NONZEROS:,}; {_OTHERS}"
         )
 
 
