@@ -115,7 +115,7 @@ def _routed(instance: Instance, territories: np.ndarray, rng: np.random.Generato
                 visits[day + 1].append(row + 1)
         for day, nodes in visits.items():
             routes.append(
-                Route(day, int(vehicle) + 1, route_day(instance, nodes, 1, MaxIterations(20), 0)[0])
+                Route(day, int(vehicle) + 1, route_day(instance, nodes, 1, MaxIterations(20), 0)[0].ids)
             )
     verdict = conpvrp.check(instance, routes)
     return verdict if verdict.ok else None
@@ -123,4 +123,4 @@ def _routed(instance: Instance, territories: np.ndarray, rng: np.random.Generato
 
 def _rerouted(instance: Instance, seconds: float, route: Route) -> Route:
     nodes = [instance.node_of[each] for each in route.ids]
-    return Route(route.day, route.vehicle, route_day(instance, nodes, 1, MaxRuntime(seconds), 1)[0])
+    return Route(route.day, route.vehicle, route_day(instance, nodes, 1, MaxRuntime(seconds), 1)[0].ids)

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 import re
+from itertools import dropwhile
 from typing import NamedTuple
 
 from conpvrp.problem.errors import InputError
@@ -40,6 +41,10 @@ class Line(NamedTuple):
                 f"{meaning} should be a whole number from {lowest} to {highest:,}, not {value:g}"
             )
         return int(value)
+
+
+def lines_after_title(text: str) -> list[Line]:
+    return list(dropwhile(lambda line: not line.is_numeric, split_lines(text)))
 
 
 def split_lines(text: str) -> list[Line]:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from pathlib import Path
 
-from conpvrp.formats import cordeau, dat, json_files, solomon, tsplib
+from conpvrp.formats import cordeau, dat, json_files, solomon, taillard, tsplib
 from conpvrp.formats.files import decode, read_bytes
 from conpvrp.formats.grids import is_workbook
 from conpvrp.formats.locating import Source, locate
@@ -23,6 +23,12 @@ _TESTS = {
     "tsplib": tsplib.looks_like_tsplib,
     "solomon": solomon.looks_like_solomon,
     "cordeau": cordeau.looks_like_cordeau,
+    "taillard": taillard.looks_like_taillard,
+}
+_CLASSIC = {
+    "solomon": solomon.parse_instance,
+    "cordeau": cordeau.parse_instance,
+    "taillard": taillard.parse_instance,
 }
 
 
@@ -36,7 +42,7 @@ def read(source: Source, *, vehicles: int | None = None, rounding: str | None = 
     with blaming(source):
         kind, text = _identify(read_bytes(path))
         if rounding and kind in ("json", "dat", "sheet"):
-            raise InputError("rounding: applies only to Cordeau, Solomon, CVRPLIB and TSPLIB files")
+            raise InputError("rounding: applies only to Cordeau, Solomon, Taillard, CVRPLIB and TSPLIB files")
         if kind == "sheet":
             return read_sheet(source, vehicles=vehicles)
         instance = _parse(kind, text, vehicles, rounding)
@@ -104,7 +110,7 @@ def _identify(data: bytes) -> tuple[str, str]:
     if looks_like_sheet(text):
         return "sheet", text
     raise InputError(
-        "line 1: this is none of JSON, the authors' .dat, Cordeau, Solomon, CVRPLIB, TSPLIB"
+        "line 1: this is none of JSON, the authors' .dat, Cordeau, Solomon, Taillard, CVRPLIB, TSPLIB"
         " or a customer list with columns such as id, latitude, longitude and frequency"
     )
 
@@ -114,4 +120,4 @@ def _parse(kind: str, text: str, vehicles: int | None, rounding: str | None) -> 
         return (json_files if kind == "json" else dat).parse_instance(text)
     if kind == "tsplib":
         return tsplib.parse_instance(text, vehicles, rounding)
-    return (solomon if kind == "solomon" else cordeau).parse_instance(text, rounding)
+    return _CLASSIC[kind](text, rounding)

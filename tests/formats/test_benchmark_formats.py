@@ -150,7 +150,7 @@ def test_as_people_save_it(read, text):
 @pytest.mark.parametrize(
     ("text", "old", "new", "message"),
     [
-        (CORDEAU, "1 2 2 3", "2 2 2 3", "line 1: type 2 (MDVRP) is not supported"),
+        (CORDEAU, "1 2 2 3", "3 2 2 3", "line 1: type 3 (SDVRP) is not supported"),
         (CORDEAU, "90 10\n0", "90 11\n0", "line 4: a duration or capacity that differs"),
         (CORDEAU, "2 3 4 6 7 1 1 4\n", "", "take 6 lines after the first, not 5"),
         (CORDEAU, "1 1 4\n", "1 1 8\n", "line 7: a pattern should be a whole number from 1 to 7"),
@@ -159,7 +159,7 @@ def test_as_people_save_it(read, text):
         (CVRP, ": CVRP", ": PDPTW", "line 2: TYPE PDPTW is not supported"),
         (CVRP, "EUC_2D", "XRAY1", "line 4: EDGE_WEIGHT_TYPE XRAY1 is not supported"),
         (CVRP, "DEPOT_S", "PRIZE_S", "line 14: PRIZE_SECTION is not supported"),
-        (CVRP, "CAPACITY", "VEHICLES_MAX_DURATION", "line 5: VEHICLES_MAX_DURATION is not supported"),
+        (CVRP, "CAPACITY", "VEHICLES_MAX_RELOADS", "line 5: VEHICLES_MAX_RELOADS is not supported"),
         (CVRP, "1\n-1", "1\n2\n-1", "only one depot"),
         (CVRP, "1\n-1", "4\n-1", "line 14: the depot should be a whole number from 1 to 3"),
         (ATSP, "FULL_MATRIX", "UPPER_ROW", "line 5: EDGE_WEIGHT_SECTION should hold 3 numbers, not 9"),

@@ -113,6 +113,8 @@ def _kind_name(outline: Outline) -> str:
 
 def _family_rounding(outline: Outline, points: Floats, tours: int | None) -> tuple[str, str] | None:
     """Several families say EUC_2D, though their records do not follow its rule."""
+    if (kind := outline.line("TYPE").words[1]) in ("HFVRP", "SDVRP", "SDVRPTW"):
+        return "none", f"as in the {kind} records"
     if "TIME_WINDOW_SECTION" in outline:
         return "tenths", "as in the records with time windows"
     if tours is not None:

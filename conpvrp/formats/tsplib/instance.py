@@ -1,18 +1,19 @@
-"""The places and the fleet of a file. A customer's id is its node number."""
+"""The places of a file. A customer's id is its node number."""
 
 from __future__ import annotations
 
 from typing import Any
 
+from conpvrp.formats.benchmark_fleets import fleet_fields
 from conpvrp.formats.tsplib import distances
 from conpvrp.formats.tsplib.outline import Outline
-from conpvrp.problem import limits
+from conpvrp.formats.tsplib.vehicles import KEYS as FLEET_KEYS
+from conpvrp.formats.tsplib.vehicles import add_skills, vehicles_of
 from conpvrp.problem.geometry import Floats
 from conpvrp.problem.instance import Instance
 
 _TOURS = ("TSP", "ATSP")
-_TYPES = (*_TOURS, "CVRP", "ACVRP", "DCVRP", "VRPTW", "CVRPTW")
-_FLEET_KEYS = ("VEHICLES", "CAPACITY", "DISTANCE")
+_TYPES = (*_TOURS, "CVRP", "ACVRP", "DCVRP", "VRPTW", "CVRPTW", "HFVRP", "SDVRP", "SDVRPTW")
 _PLACE_KEYS = (
     "DEPOT_SECTION",
     "DEMAND_SECTION",
@@ -23,19 +24,20 @@ _PLACE_KEYS = (
 
 
 def parse_instance(text: str, vehicles: int | None, rounding: str | None) -> Instance:
-    outline = Outline(text, ("TYPE", "DIMENSION", *_FLEET_KEYS, *_PLACE_KEYS, *distances.KEYS))
-    is_tour = outline.choice("TYPE", _TYPES) in _TOURS
+    outline = Outline(text, ("TYPE", "DIMENSION", *FLEET_KEYS, *_PLACE_KEYS, *distances.KEYS))
+    is_tour = (kind := outline.choice("TYPE", _TYPES)) in _TOURS
     points, first = distances.coordinates(outline), _depot_node(outline)
     order = [first, *(node for node in range(outline.size) if node != first)]
     places = _places(outline, points)
     depot, *customers = (places[node] for node in order)
-    fleet = _fleet(outline, depot, vehicles, is_tour)
+    fleet = vehicles_of(outline, kind, depot, vehicles, 1 if is_tour else len(customers))
+    add_skills(outline, fleet, customers)
     return Instance(
         days=1,
         depot={"x": depot["x"], "y": depot["y"]},
         customers=customers,
-        travel=distances.travel(outline, points, order, rounding, fleet["vehicles"] if is_tour else None),
-        **fleet,
+        travel=distances.travel(outline, points, order, rounding, len(fleet) if is_tour else None),
+        **fleet_fields(fleet),
     )
 
 
@@ -49,8 +51,10 @@ def _depot_node(outline: Outline) -> int:
 
 
 def _places(outline: Outline, points: Floats | None) -> list[dict[str, Any]]:
+    has_capacity = "CAPACITY" in outline or "CAPACITY_SECTION" in outline
+
     def rows(section: str, *default: float | None) -> list[Any]:
-        is_needed = section in outline or (section == "DEMAND_SECTION" and "CAPACITY" in outline)
+        is_needed = section in outline or (section == "DEMAND_SECTION" and has_capacity)
         return outline.table(section, len(default)).tolist() if is_needed else [default] * outline.size
 
     columns = zip(
@@ -65,23 +69,3 @@ def _places(outline: Outline, points: Floats | None) -> list[dict[str, Any]]:
         | {"window": None if due is None else (ready, due + service)}  # theirs bounds the start of service
         for node, ((x, y), (service,), (demand,), (ready, due)) in enumerate(columns, 1)
     ]
-
-
-def _fleet(outline: Outline, depot: dict[str, Any], vehicles: int | None, is_tour: bool) -> dict[str, Any]:
-    if not vehicles and "VEHICLES" in outline:
-        vehicles = outline.whole("VEHICLES", 1, limits.MAX_VEHICLES)
-    return {
-        "vehicles": vehicles or (1 if is_tour else min(outline.size - 1, limits.MAX_VEHICLES)),
-        "capacity": outline.number("CAPACITY"),
-        "day_length": _day_length(outline, depot),
-    }
-
-
-def _day_length(outline: Outline, depot: dict[str, Any]) -> float | None:
-    if depot["window"] is None:
-        return outline.number("DISTANCE")
-    if depot["window"][0] or "DISTANCE" in outline:
-        raise outline.line("TIME_WINDOW_SECTION").error(
-            "TIME_WINDOW_SECTION: a depot that opens after 0, or DISTANCE as well, is not supported"
-        )
-    return depot["window"][1] - depot["service"]

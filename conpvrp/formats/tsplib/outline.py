@@ -56,17 +56,21 @@ class Outline:
         return [value for row in self._section(section) for value in row.values()]
 
     def table(self, section: str, width: int, kind: str = "node", count_key: str = "DIMENSION") -> Floats:
-        """A section with one numbered row for each of a `kind`, in order and without those numbers."""
+        """The `rows` of a section, without their numbers."""
+        rows = self.rows(section, kind, count_key)
+        return np.array([row.values(1 + width, f"a row of {section}")[1:] for row in rows])
+
+    def rows(self, section: str, kind: str, count_key: str) -> list[Line]:
+        """A section with one numbered row for each of a `kind`, in order."""
         count = self.whole(count_key, 1, limits.MAX_CUSTOMERS + 1)
-        rows: dict[int, list[float]] = {}
+        rows: dict[int, Line] = {}
         for row in self._section(section):
-            first, *values = row.values(1 + width, f"a row of {section}")
-            if (number := row.whole(first, f"a {kind}", 1, count)) in rows:
+            if (number := row.whole(row.values()[0], f"a {kind}", 1, count)) in rows:
                 raise row.error(f"{kind} {number} is given twice")
-            rows[number] = values
+            rows[number] = row
         if len(rows) < count:
             raise self.line(section).error(f"{section} has {len(rows)} rows, but {count_key} is {count}")
-        return np.array([rows[number] for number in sorted(rows)])
+        return [rows[number] for number in sorted(rows)]
 
     def _value(self, key: str) -> float:
         line = self.line(key)
