@@ -4,11 +4,13 @@ from __future__ import annotations
 
 import datetime
 import json
-from collections.abc import Mapping
+from collections import Counter
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 from pydantic import ConfigDict, field_validator
 
+from conpvrp.formats.vehicle_names import VehicleFinder
 from conpvrp.problem.calendar import Calendar
 from conpvrp.problem.errors import InputError
 from conpvrp.problem.instance import Instance
@@ -50,6 +52,7 @@ class _Stop(_PlanPart):
 class _Route(_PlanPart):
     day: Whole
     vehicle: Whole
+    vehicle_name: Label | None = None
     stops: tuple[_Stop, ...]
 
     @field_validator("stops", mode="before")
@@ -63,6 +66,7 @@ class _Route(_PlanPart):
 class _Visit(_PlanPart):
     id: Label
     vehicle: Whole
+    vehicle_name: Label | None = None
     date: datetime.date
 
 
@@ -78,14 +82,36 @@ class _Plan(_PlanPart):
         return Objective.named(name)
 
 
-def parse_plan(text: str) -> tuple[list[Route], str | None, Calendar | None, list[Visit]]:
+def parse_plan(
+    text: str, find: VehicleFinder
+) -> tuple[list[Route], str | None, Calendar | None, list[Visit]]:
     """The routes, and the objective, the calendar and those not due if the file has them."""
     fields = _document(text, PLAN_FORMAT)
     if "customers" in fields and "routes" not in fields:
         raise InputError("this is an instance, not a plan")
     plan = _Plan.from_dict(fields)
-    routes = [Route(route.day, route.vehicle, [stop.id for stop in route.stops]) for route in plan.routes]
-    return routes, plan.objective, plan.calendar, [Visit(it.id, it.vehicle, it.date) for it in plan.not_due]
+    numbers = _renumbering([*plan.routes, *plan.not_due], find)
+    routes = [
+        Route(it.day, numbers.get(it.vehicle, it.vehicle), [stop.id for stop in it.stops])
+        for it in plan.routes
+    ]
+    not_due = [Visit(it.id, numbers.get(it.vehicle, it.vehicle), it.date) for it in plan.not_due]
+    return routes, plan.objective, plan.calendar, not_due
+
+
+def _renumbering(entries: Sequence[_Route | _Visit], find: VehicleFinder) -> dict[int, int]:
+    """From the file's numbers to the fleet's. An edit of only a number or a name must not pass unnoticed."""
+    pairs = {(it.vehicle, it.vehicle_name) for it in entries if it.vehicle_name and find.has_names}
+    numbers, names = Counter(it for it, _ in pairs), Counter(it for _, it in pairs)
+    for number, name in sorted(pairs):
+        if numbers[number] > 1 or names[name] > 1:
+            raise InputError(
+                f"vehicle_name: '{name}' is not always vehicle {number}; change both, or drop the name"
+            )
+    try:
+        return {number: find.named(name) for number, name in sorted(pairs)}
+    except ValueError as error:
+        raise InputError(f"vehicle_name: {error}") from None
 
 
 def json_text(document: Mapping[str, Any]) -> str:

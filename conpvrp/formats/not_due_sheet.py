@@ -7,8 +7,9 @@ from typing import Any
 
 from conpvrp.formats.grids import is_workbook, parse_grid
 from conpvrp.formats.sheets.meanings.dates import possible_dates
-from conpvrp.formats.typed_cells import cell_text
+from conpvrp.formats.vehicle_names import VehicleFinder, vehicle_label
 from conpvrp.problem.errors import InputError
+from conpvrp.problem.instance import Instance
 from conpvrp.problem.plan import Visit
 
 NOT_DUE = "Not due"
@@ -16,25 +17,28 @@ NOT_DUE = "Not due"
 _TITLES = ["Not due", "Served by", "Next visit"]
 
 
-def not_due_rows(visits: Iterable[Visit]) -> list[dict[str, Any]]:
-    return [dict(zip(_TITLES, visit, strict=True)) for visit in visits]
+def not_due_rows(instance: Instance, visits: Iterable[Visit]) -> list[dict[str, Any]]:
+    return [
+        dict(zip(_TITLES, (it.id, vehicle_label(instance, it.vehicle), it.date), strict=True))
+        for it in visits
+    ]
 
 
-def read_not_due(data: bytes, read_id: Callable[[object], str]) -> list[Visit]:
+def read_not_due(data: bytes, read_id: Callable[[object], str], find: VehicleFinder) -> list[Visit]:
     if not is_workbook(data):
         return []
     (_, header), *rows = parse_grid(data, _is_header).items()
-    return [_visit(number, row, read_id) for number, row in rows] if _is_header(header) else []
+    return [_visit(number, row, read_id, find) for number, row in rows] if _is_header(header) else []
 
 
 def _is_header(row: Sequence[Any]) -> bool:
     return list(row[:3]) == _TITLES
 
 
-def _visit(number: int, row: Sequence[Any], read_id: Callable[[object], str]) -> Visit:
+def _visit(number: int, row: Sequence[Any], read_id: Callable[[object], str], find: VehicleFinder) -> Visit:
     try:
         (date,) = possible_dates(row[2])
-        return Visit(read_id(row[0]), int(cell_text(row[1])), date)
+        return Visit(read_id(row[0]), find(row[1]), date)
     except ValueError:
         raise InputError(
             f"sheet '{NOT_DUE}', row {number}: should be an id, a vehicle and a date such as 2027-01-04"

@@ -12,6 +12,7 @@ from conpvrp.formats.not_due_sheet import read_not_due
 from conpvrp.formats.rounding import ROUNDINGS
 from conpvrp.formats.sheets.importing import looks_like_sheet, read_sheet
 from conpvrp.formats.sheets.route_sheet import id_reader, on_same_weekdays, read_route_sheet, sheet_calendar
+from conpvrp.formats.vehicle_names import VehicleFinder
 from conpvrp.problem.calendar import Calendar
 from conpvrp.problem.errors import InputError, blaming, choose
 from conpvrp.problem.instance import Instance
@@ -61,7 +62,7 @@ def is_sheet(source: Source) -> bool:
 
 
 def read_plan(source: Source, instance: Instance | None = None) -> list[Route]:
-    """Read the routes of a stored plan or a route sheet. With `instance`, a sheet's dates count too."""
+    """Read the routes of a stored plan or a route sheet. With `instance`, dates and names count too."""
     return read_stored_plan(source, instance)
 
 
@@ -74,7 +75,9 @@ def read_stored_plan(
         data = read_bytes(Path(source))
         if is_workbook(data) or not json_files.looks_like_json(text := decode(data)):
             return _sheet_plan(data, instance, is_earlier_month)
-        routes, objective, own, not_due = json_files.parse_plan(text)
+        routes, objective, own, not_due = json_files.parse_plan(
+            text, VehicleFinder(instance, is_earlier_month)
+        )
     if is_earlier_month:
         same_id = id_reader(instance)
         routes = [Route(it.day, it.vehicle, list(map(same_id, it.ids))) for it in routes]
@@ -88,8 +91,9 @@ def _sheet_plan(data: bytes, instance: Instance | None, is_earlier_month: bool) 
         if is_earlier_month:
             instance = instance.model_copy(update={"calendar": own})
         own = instance.calendar
-    routes = read_route_sheet(data, instance)
-    return StoredPlan(routes, Diary.of(routes, own, read_not_due(data, id_reader(instance))))
+    find = VehicleFinder(instance, is_earlier_month)
+    routes = read_route_sheet(data, instance, find)
+    return StoredPlan(routes, Diary.of(routes, own, read_not_due(data, id_reader(instance), find)))
 
 
 def plan_calendar(source: Source) -> Calendar | None:
@@ -97,7 +101,7 @@ def plan_calendar(source: Source) -> Calendar | None:
         data = read_bytes(Path(source))
         if is_workbook(data) or not json_files.looks_like_json(text := decode(data)):
             return sheet_calendar(data)
-        return json_files.parse_plan(text)[2]
+        return json_files.parse_plan(text, VehicleFinder(None))[2]
 
 
 def _identify(data: bytes) -> tuple[str, str]:

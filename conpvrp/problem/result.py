@@ -31,6 +31,11 @@ def plan_format(instance: Instance, objective: Objective) -> int:
     return PLAN_FORMAT if instance.further_rules or objective is Objective.TOTAL_COST else 1
 
 
+def vehicle_names(instance: Instance) -> tuple[str | None, ...]:
+    names = tuple(map(instance.vehicle_name, range(1, instance.vehicles + 1)))
+    return names if any(names) else ()
+
+
 def relative_gap(value: float | None, bound: float | None) -> float | None:
     """`(value - bound) / value`: the one gap formula, whichever solver ran."""
     if value is None or bound is None:
@@ -79,6 +84,7 @@ class Result:
     reasons: Mapping[str, str] = field(
         default_factory=dict, hash=False
     )  # by id, why a partial plan leaves one out
+    vehicle_names: tuple[str | None, ...] = ()  # the instance's, from vehicle 1 on
     format: int = 1  # the oldest that can hold it
 
     @property
@@ -94,7 +100,10 @@ class Result:
             for route in self.routes
             for position, stop in enumerate(route.stops, 1)
         ]
-        return pd.DataFrame(rows, columns=["day", "vehicle", "stop", "id", "arrival", "start", "end"])
+        frame = pd.DataFrame(rows, columns=["day", "vehicle", "stop", "id", "arrival", "start", "end"])
+        if any(self.vehicle_names):
+            frame["vehicle_name"] = [self._name(row[1]) for row in rows]
+        return frame
 
     def to_dict(self) -> dict[str, Any]:
         """The plan file's content."""
@@ -103,7 +112,10 @@ class Result:
             " bound_source build_seconds solve_seconds vehicles"
         )
         replanned = {"saved": self.saved, "changes": [asdict(change) for change in self.changes or ()]}
-        not_due = [visit._asdict() | {"date": visit.date.isoformat()} for visit in self.not_due]
+        not_due = [
+            visit._asdict() | {"date": visit.date.isoformat()} | self._named(visit.vehicle)
+            for visit in self.not_due
+        ]
         return {
             "format": self.format,
             **{name: getattr(self, name) for name in names.split()},
@@ -113,15 +125,22 @@ class Result:
             **({"not_due": not_due} if not_due else {}),
             "skipped": list(self.skipped),
             **({"reasons": dict(self.reasons)} if self.reasons else {}),
-            "routes": [_route_dict(route) for route in self.routes],
+            "routes": [_route_dict(route, self._named(route.vehicle)) for route in self.routes],
             "history": [list(moment) for moment in self.history],
         }
 
+    def _named(self, vehicle: int) -> dict[str, str]:
+        return {"vehicle_name": name} if (name := self._name(vehicle)) else {}
 
-def _route_dict(route: TimedRoute) -> dict[str, Any]:
+    def _name(self, vehicle: int) -> str | None:
+        return self.vehicle_names[vehicle - 1] if 1 <= vehicle <= len(self.vehicle_names) else None
+
+
+def _route_dict(route: TimedRoute, name: dict[str, str]) -> dict[str, Any]:
     return {
         "day": route.day,
         "vehicle": route.vehicle,
+        **name,
         "begin": route.begin,
         **({} if route.break_start is None else {"break": route.break_start}),
         "stops": [asdict(stop) for stop in route.stops],

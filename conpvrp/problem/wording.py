@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
@@ -9,7 +10,7 @@ from conpvrp.problem.calendar import Calendar
 from conpvrp.problem.frequencies import WEEKDAYS
 from conpvrp.problem.instance import Instance
 from conpvrp.problem.objective import Objective
-from conpvrp.problem.places import Base, Customer
+from conpvrp.problem.places import Base, Customer, Hours
 
 
 def number(value: float | None) -> str:
@@ -32,7 +33,10 @@ class Wording:
         return self.instance.vehicle_name(vehicle) or f"vehicle {vehicle}"
 
     def vehicles(self, vehicles: Iterable[int]) -> str:
-        return f"vehicles {list(vehicles)}"
+        numbers = list(vehicles)
+        if any(map(self.instance.vehicle_name, numbers)):
+            return _listed(map(self.vehicle, numbers))
+        return f"vehicles {_listed(map(str, numbers)) if self.instance.calendar else numbers}"
 
     def route(self, day: int, vehicle: int) -> str:
         return f"{self.instance.day_name(day)}, {self.vehicle(vehicle)}"
@@ -71,7 +75,22 @@ class Wording:
     def value(self, objective: Objective, value: float | None) -> str:
         if value is None:
             return "-"
-        return self.moment(value) if objective is Objective.LAST_VISIT else self.span(value)
+        return self.moment(value) if objective is Objective.LAST_VISIT else self.amount(objective, value)
+
+    def amount(self, objective: Objective, size: float) -> str:
+        """So much of an objective, such as a saving."""
+        return self.money(size) if objective is Objective.TOTAL_COST else self.span(size)
+
+    def money(self, cost: float) -> str:
+        return number(cost)
+
+    def hours(self, windows: Hours) -> str:
+        return ", ".join(
+            f"from {self.moment(opens)}"
+            if closes == math.inf
+            else f"{self.moment(opens)}-{self.moment(closes)}"
+            for opens, closes in windows
+        )
 
     def objective(self, objective: Objective) -> str:
         return str(objective)
@@ -82,9 +101,6 @@ class CalendarWording(Wording):
     """Names, dates, clock times and hours."""
 
     calendar: Calendar
-
-    def vehicles(self, vehicles: Iterable[int]) -> str:
-        return f"vehicles {_listed(map(str, vehicles))}"
 
     def customer(self, label: str) -> str:
         node = self.instance.node_of.get(label)
@@ -121,6 +137,9 @@ class CalendarWording(Wording):
             return f"{time * 60:.0f} s" if time * 60 >= 1 else "under 1 s"
         hours, minutes = divmod(round(time), 60)
         return f"{hours:,} h {minutes:02} min" if hours else f"{minutes} min"
+
+    def money(self, cost: float) -> str:
+        return f"{cost:,.2f}"
 
     def objective(self, objective: Objective) -> str:
         ignores_traffic = objective is Objective.TOTAL_TRAVEL and bool(self.instance.speeds)

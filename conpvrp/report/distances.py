@@ -3,13 +3,14 @@
 from __future__ import annotations
 
 from collections.abc import Iterable
+from itertools import pairwise
 
 import numpy as np
 
 from conpvrp.problem.geometry import euclidean, great_circle_km
 from conpvrp.problem.instance import Instance
-from conpvrp.problem.places import Place
 from conpvrp.problem.plan import Route
+from conpvrp.report.itinerary import path_of
 
 KM_TITLE = "Straight-line km"
 _MINUTES_PER_KM = (0.3, 60.0)  # from a motorway to a stroll
@@ -19,15 +20,15 @@ def kilometres(instance: Instance, routes: Iterable[Route]) -> float | None:
     """None without a calendar, or without coordinates whose unit is known."""
     if instance.calendar is None:
         return None
-    places: list[Place] = [instance.depot]
-    for route in routes:
-        places += [*(instance.customers[instance.node_of[each] - 1] for each in route.ids), instance.depot]
+    legs = [leg for route in routes for leg in pairwise(path_of(instance, route))]
+    by_node = instance.places
+    places = [by_node[node] for leg in legs or [(0, 0)] for node in leg]
     if instance.is_geographic or all(place.lat is not None for place in places):
         points = np.array([(place.lat, place.lon) for place in places])
-        return float(great_circle_km(points[:-1], points[1:]).sum())
+        return float(great_circle_km(points[::2], points[1::2]).sum())
     if _plane_is_in_km(instance):
         points = np.array([(place.x, place.y) for place in places])
-        return float(euclidean(points[:-1], points[1:]).sum())
+        return float(euclidean(points[::2], points[1::2]).sum())
     return None
 
 

@@ -2,55 +2,75 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
 from typing import Any
 
 from conpvrp.formats.json_files import json_text
 from conpvrp.problem.changes import assignments
 from conpvrp.problem.instance import Instance
+from conpvrp.problem.plan import TimedRoute
 from conpvrp.problem.result import Result
 from conpvrp.report.details import detail_titles
 from conpvrp.report.distances import kilometres
+from conpvrp.report.itinerary import path_of
+from conpvrp.report.route_tables import Record, left_out_reasons
 
-_OWN_PROPERTIES = "kind id name vehicle days day date travel duration load stops back_at straight_line_km"
+_OWN_PROPERTIES = (
+    "kind id name vehicle vehicle_name days day date travel duration load stops begins_at break_at back_at"
+    " straight_line_km left_out"
+)
 
 
 def geojson_text(instance: Instance, result: Result) -> str:
     """Places without latitude and longitude give their plain x and y."""
     is_geographic = all(place.lat is not None for place in instance.places)
     points = [[place.lon, place.lat] if is_geographic else [place.x, place.y] for place in instance.places]
-    served = assignments(result.routes)
-    features = [_feature("Point", points[0], kind="depot", name=instance.depot.name)]
-    for customer, point in zip(instance.customers, points[1:], strict=True):
-        vehicle, days = served.get(customer.id, (None, ()))
-        features.append(
-            _feature(
-                "Point",
-                point,
-                kind="customer",
-                id=customer.id,
-                name=customer.name,
-                vehicle=vehicle,
-                days=days,
-            )
-        )
     titles = detail_titles(instance.places, lambda title: title.lower() in _OWN_PROPERTIES.split())
-    for feature, place in zip(features, instance.places, strict=True):
-        feature["properties"] |= {titles[title]: text for title, text in place.details}
+    features = [
+        _feature("Point", point, own | {titles[title]: text for title, text in place.details})
+        for place, point, own in zip(instance.places, points, _places(instance, result), strict=True)
+    ]
     for route in result.routes:
-        line = [points[node] for node in (0, *(instance.node_of[each] for each in route.ids), 0)]
-        when = {"day": route.day, "date": instance.calendar and str(instance.calendar.date(route.day))}
-        sums = {"travel": round(route.travel, 2), "duration": round(route.end, 2), "load": route.load}
-        if instance.calendar:
-            when["back_at"] = instance.calendar.clock(route.end)
-        if (km := kilometres(instance, [route])) is not None:
-            sums["straight_line_km"] = round(km, 1)
-        features.append(
-            _feature("LineString", line, kind="route", vehicle=route.vehicle, **when, **sums, stops=route.ids)
-        )
+        line = [points[node] for node in path_of(instance, route)]
+        features.append(_feature("LineString", line if line[1:] else line * 2, _route(instance, route)))
     return json_text({"type": "FeatureCollection", "features": features})
 
 
-def _feature(shape: str, coordinates: list[Any], **properties: object) -> dict[str, Any]:
+def _places(instance: Instance, result: Result) -> Iterator[Record]:
+    served, reasons = assignments(result.routes), left_out_reasons(instance, result)
+    yield {"kind": "depot", "name": instance.depot.name}
+    for it in instance.customers:
+        vehicle, days = served.get(it.id, (None, ()))
+        left_out = {"left_out": reasons[it.id]} if it.id in reasons else {}
+        yield {
+            "kind": "customer",
+            "id": it.id,
+            "name": it.name,
+            **_vehicle(instance, vehicle),
+            "days": days,
+        } | left_out
+    for base in instance.bases:
+        yield {"kind": "base", "id": base.id, "name": base.name}
+
+
+def _vehicle(instance: Instance, vehicle: int | None) -> Record:
+    name = instance.vehicle_name(vehicle or 0)
+    return {"vehicle": vehicle, "vehicle_name": name} if name else {"vehicle": vehicle}
+
+
+def _route(instance: Instance, route: TimedRoute) -> Record:
+    calendar = instance.calendar
+    when = {"day": route.day, "date": calendar and str(calendar.date(route.day))}
+    if calendar:
+        times = {"begins_at": route.begin, "break_at": route.break_start, "back_at": route.end}
+        when |= {title: calendar.clock(time) for title, time in times.items() if time is not None}
+    sums = {"travel": round(route.travel, 2), "duration": round(route.duration, 2), "load": route.load}
+    if (km := kilometres(instance, [route])) is not None:
+        sums["straight_line_km"] = round(km, 1)
+    return {"kind": "route", **_vehicle(instance, route.vehicle), **when, **sums, "stops": route.ids}
+
+
+def _feature(shape: str, coordinates: list[Any], properties: Record) -> dict[str, Any]:
     return {
         "type": "Feature",
         "geometry": {"type": shape, "coordinates": coordinates},

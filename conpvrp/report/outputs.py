@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import os
 from collections.abc import Callable
+from dataclasses import replace
 from importlib import import_module
 from pathlib import Path
 
@@ -12,10 +13,10 @@ from conpvrp.formats.files import require_writable, write_atomically
 from conpvrp.formats.json_files import instance_text, json_text
 from conpvrp.problem.errors import InputError, blaming
 from conpvrp.problem.instance import Instance
-from conpvrp.problem.result import Result
+from conpvrp.problem.result import Result, vehicle_names
 from conpvrp.report.geojson import geojson_text
-from conpvrp.report.route_tables import visits_csv
 from conpvrp.report.text import result_text
+from conpvrp.report.visit_table import visits_csv
 
 Writer = Callable[[Instance, Result], str | bytes]
 
@@ -55,13 +56,21 @@ def write(path: str | os.PathLike[str], instance: Instance, result: Result | Non
         require_result_path(path, instance)
         if not can_hold(path, result):
             raise InputError("there is no plan to write")
-        if result.vehicles and result.vehicles != instance.vehicles:
-            instance = instance.model_copy(update={"vehicles": result.vehicles})
-        write_atomically(path, _RESULT_WRITERS[path.suffix.lower()](instance, result))
+        if result.vehicles and result.vehicles != instance.vehicles and len(instance.fleet) <= 1:
+            instance = instance.replace(vehicles=result.vehicles)
+        write_atomically(path, _RESULT_WRITERS[path.suffix.lower()](instance, _completed(instance, result)))
+
+
+def _completed(instance: Instance, result: Result) -> Result:
+    """A result that was put together from a stored plan knows neither names nor who is skipped."""
+    absent = [] if result.value is None else instance.left_out_of(result.routes)
+    resting = {visit.id for visit in result.not_due}
+    skipped = tuple(it.id for it in absent if result.objective.may_skip(it) and it.id not in resting)
+    return replace(result, vehicle_names=vehicle_names(instance), skipped=result.skipped or skipped)
 
 
 def can_hold(path: Path, result: Result) -> bool:
-    return bool(result.routes) or path.suffix.lower() in _NEED_NO_PLAN
+    return result.value is not None or path.suffix.lower() in _NEED_NO_PLAN
 
 
 def require_result_path(path: Path, instance: Instance | None = None) -> None:

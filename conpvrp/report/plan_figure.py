@@ -11,15 +11,17 @@ from matplotlib.lines import Line2D
 
 from conpvrp.problem.calendar import Calendar
 from conpvrp.problem.instance import Instance
-from conpvrp.problem.result import Result
+from conpvrp.problem.result import Result, Status
 from conpvrp.problem.wording import wording
 from conpvrp.report.distances import distance_text
 from conpvrp.report.figures import figure_bytes, house_style, short
+from conpvrp.report.itinerary import break_of, path_of
 from conpvrp.report.palette import vehicle_colour
 
 _MOST_DAYS = 42
 _MOST_BARS = 120
 _MOST_LEGEND = 40
+_LEFT_OUT = "#b3261e"
 
 
 def plan_figure(instance: Instance, result: Result, file_format: str) -> bytes:
@@ -29,6 +31,8 @@ def plan_figure(instance: Instance, result: Result, file_format: str) -> bytes:
         say, name = wording(instance), short(instance.name, 60)
         value = f"{say.objective(result.objective)} {say.value(result.objective, result.value)}"
         title = f"{name if name.strip('… ') else 'Plan'}: {value}{omission}"
+        if result.skipped:
+            title += f"; {'partial, ' * (result.status is Status.PARTIAL)}{len(result.skipped):,} left out"
         figure.suptitle("\n".join(filter(None, [title, distance_text(instance, result.routes)])))
         return figure_bytes(figure, file_format)
 
@@ -38,7 +42,9 @@ def _maps(instance: Instance, result: Result) -> tuple[Figure, str]:
     if instance.is_geographic:
         points = points[:, ::-1] * [math.cos(math.radians(points[0, 0])), 1]
     every_day = sorted({route.day for route in result.routes})
-    days = list(range(1, instance.days + 1)) if instance.days <= _MOST_DAYS else every_day[:_MOST_DAYS]
+    days = list(range(1, instance.days + 1)) if instance.days <= _MOST_DAYS else every_day[:_MOST_DAYS] or [1]
+    bases = points[len(instance.customers) + 1 :]
+    left_out = points[[instance.node_of[each] for each in result.skipped]]
     columns = min(len(days), len(instance.calendar.weekdays) if instance.calendar else 5)
     rows, side = math.ceil(len(days) / columns), 6 if len(days) == 1 else 2.6
     shape = np.clip((np.ptp(points[:, 1]) + 1e-9) / (np.ptp(points[:, 0]) + 1e-9), 0.5, 1.5)
@@ -54,26 +60,34 @@ def _maps(instance: Instance, result: Result) -> tuple[Figure, str]:
         axes.set_title(_day_title(instance, result, day), fontsize=9)
         axes.plot(*points[1:].T, ".", color="#d3d8de", ms=dot, rasterized=len(points) > 500)
         for route in (route for route in result.routes if route.day == day):
-            path = points[[0, *(instance.node_of[each] for each in route.ids), 0]]
+            path = points[path_of(instance, route)]
             axes.plot(
                 *path.T, "o-", color=vehicle_colour(route.vehicle), ms=dot, linewidth=max(0.4, dot / 3.5)
             )
         axes.plot(*points[0], "ks", ms=5)
+        axes.plot(*bases.T, "k^", ms=5)
+        axes.plot(*left_out.T, "x", color=_LEFT_OUT, ms=dot + 1)
     vehicles = sorted({route.vehicle for route in result.routes})[:_MOST_LEGEND]
     names = {each: short(wording(instance).vehicle(each)) for each in vehicles}
     handles = [
-        Line2D([], [], color=vehicle_colour(it), label=name[0].upper() + name[1:])
+        Line2D([], [], color=vehicle_colour(it), label=name[:1].upper() + name[1:])
         for it, name in names.items()
     ]
     handles.append(Line2D([], [], color="k", marker="s", linestyle="", label="Depot"))
+    for label, marker, colour, shown in (
+        ("Base or home", "^", "k", bases),
+        ("Left out", "x", _LEFT_OUT, left_out),
+    ):
+        handles += [Line2D([], [], color=colour, marker=marker, linestyle="", label=label)] * bool(len(shown))
     figure.legend(handles=handles, loc="outside lower center", ncols=min(len(handles), max(4, 2 * columns)))
     return figure, f" (the first {_MOST_DAYS} days)" * (len(every_day) > _MOST_DAYS)
 
 
 def _day_title(instance: Instance, result: Result, day: int) -> str:
-    title, ends = instance.day_name(day).capitalize(), [it.end for it in result.routes if it.day == day]
-    if instance.calendar and ends:
-        return f"{title}, {instance.calendar.clock(0)} to {instance.calendar.clock(max(ends))}"
+    title, routes = instance.day_name(day).capitalize(), [it for it in result.routes if it.day == day]
+    if instance.calendar and routes:
+        first, last = min(it.begin for it in routes), max(it.end for it in routes)
+        return f"{title}, {instance.calendar.clock(first)} to {instance.calendar.clock(last)}"
     return title
 
 
@@ -87,17 +101,22 @@ def _show_clock(axes: Axes, calendar: Calendar, length: float) -> None:
 def _timeline(instance: Instance, result: Result) -> tuple[Figure, str]:
     routes = result.routes[:_MOST_BARS]
     figure = Figure((9, 1.2 + 0.32 * len(routes)))
-    axes = figure.add_subplot(xlabel="Time; the boxes are visits", ylim=(len(routes) - 0.4, -0.6))
+    key = "Time; the boxes are visits" + ", or breaks if hatched" * any(
+        break_of(instance, it) for it in routes
+    )
+    axes = figure.add_subplot(xlabel=key, ylim=(len(routes) - 0.4, -0.6))
     for row, route in enumerate(routes):
         colour = vehicle_colour(route.vehicle)
-        axes.plot([0, route.end], [row, row], color=colour, linewidth=1, zorder=0)
+        axes.plot([route.begin, route.end], [row, row], color=colour, linewidth=1, zorder=0)
         axes.broken_barh(
             [(stop.start, stop.end - stop.start) for stop in route.stops],
             (row - 0.3, 0.6),
             color=colour,
             edgecolor="white",
         )
+        if rest := break_of(instance, route):
+            axes.barh(row, rest[1] - rest[0], 0.6, rest[0], color="white", edgecolor=colour, hatch="///")
     axes.set_yticks(range(len(routes)), [short(wording(instance).route(it.day, it.vehicle)) for it in routes])
-    if instance.calendar:
+    if instance.calendar and routes:
         _show_clock(axes, instance.calendar, max(route.end for route in routes))
     return figure, f" (the first {_MOST_BARS} routes)" * (len(result.routes) > _MOST_BARS)

@@ -2,20 +2,32 @@
 
 from __future__ import annotations
 
+import math
 from typing import Any
 
 import numpy as np
 
 from conpvrp.problem.changes import assignments
+from conpvrp.problem.fleet import OPEN
 from conpvrp.problem.instance import Instance
+from conpvrp.problem.places import Customer, Hours
 from conpvrp.problem.plan import TimedRoute
 from conpvrp.problem.result import Result, Status
 from conpvrp.problem.wording import wording
 from conpvrp.report.details import detail_titles
 from conpvrp.report.distances import KM_TITLE, distance_text, kilometres
+from conpvrp.report.itinerary import (
+    break_of,
+    is_plain,
+    opening_hours,
+    path_of,
+    shift_of,
+    stops_before_break,
+    time_spent,
+)
 from conpvrp.report.pages import page
 from conpvrp.report.palette import vehicle_colour
-from conpvrp.report.route_tables import change_rows, workload_rows
+from conpvrp.report.route_tables import change_rows, left_out_reasons, left_out_rows, workload_rows
 from conpvrp.report.text import remarks
 
 _MOST_LATITUDE = 85.0  # of the Mercator projection
@@ -43,6 +55,7 @@ def plan_page(instance: Instance, result: Result) -> str:
         "places": _places(instance, result, list(titles)),
         "routes": [_route(instance, route) for route in result.routes],
         "workload": workload_rows(instance, result.routes),
+        "isPlain": is_plain(instance, result.routes),
     }
     figures = {
         "customers": f"{len(instance.customers):,}",
@@ -59,8 +72,9 @@ def plan_page(instance: Instance, result: Result) -> str:
         period=f"{data['days'][0]} to {data['days'][-1]}",  # type: ignore[index]
         verdict=_verdict(result),
         is_sound=result.status in (Status.OPTIMAL, Status.FEASIBLE),
-        figures=figures if result.routes else {},
+        figures={} if result.value is None else figures,
         remarks=remarks(instance, result),
+        left_out=left_out_rows(instance, result),
         changes=change_rows(instance, result),
         has_map=instance.points is not None,
         data=data,
@@ -72,23 +86,46 @@ def _verdict(result: Result) -> str:
         return "Keeps every rule, and is proved to be the best"
     if result.status is Status.FEASIBLE:
         return "Keeps every rule"
-    return "Breaks rules" if result.routes else "No plan"
+    if result.status is Status.PARTIAL:
+        return f"Partial: {len(result.skipped):,} left out"
+    return "No plan" if result.value is None else "Breaks rules"
 
 
 def _places(instance: Instance, result: Result, titles: list[str]) -> list[dict[str, Any]]:
-    served = assignments(result.routes)
-    places: list[dict[str, Any]] = [{"id": "Depot", "name": instance.depot.name}]
+    served, reasons = assignments(result.routes), left_out_reasons(instance, result)
+    places: list[dict[str, Any]] = [{"id": "Depot", "name": instance.depot.name, "isBase": True}]
     for customer in instance.customers:
         places.append(
-            {"id": customer.id, "name": customer.name, "window": customer.window, "demand": customer.demand}
+            {
+                "id": customer.id,
+                "name": customer.name,
+                "open": _week(instance, customer),
+                "demand": customer.demand,
+            }
         )
         if details := dict(customer.details):
             places[-1]["details"] = [details.get(title, "") for title in titles]
         if now := served.get(customer.id):
             places[-1] |= {"vehicle": now.vehicle, "when": wording(instance).rhythm(now.days)}
+        if customer.id in reasons:
+            places[-1]["leftOut"] = reasons[customer.id]
+    places += [{"id": base.name or base.id, "isBase": True} for base in instance.bases]
     for place, point in zip(places, _on_screen(instance), strict=False):
         place["at"] = point
     return places
+
+
+def _week(instance: Instance, customer: Customer) -> str:
+    """The usual hours, and then each other kind with its days."""
+    say, usual = wording(instance), customer.windows_on()
+    others: dict[Hours, list[int]] = {}
+    for day in sorted(dict(customer.day_windows)):
+        others.setdefault(customer.windows_on(day), []).append(day)
+    parts = [say.hours(opening_hours(customer, None))]
+    parts += [
+        f"{say.rhythm(days)}: {say.hours(it) or 'closed'}" for it, days in others.items() if it != usual
+    ]
+    return "; ".join(filter(None, parts))
 
 
 def _on_screen(instance: Instance) -> list[list[float]]:
@@ -103,9 +140,32 @@ def _on_screen(instance: Instance) -> list[list[float]]:
 
 
 def _route(instance: Instance, route: TimedRoute) -> dict[str, Any]:
-    stops = [
-        [instance.node_of[it.id], round(it.arrival, 2), round(it.start, 2), round(it.end, 2)]
-        for it in route.stops
-    ]
-    sums = {"end": round(route.end, 2), "distance": distance_text(instance, [route])}
-    return {"day": route.day, "vehicle": route.vehicle, **sums, "stops": stops}
+    shift, say, stops = shift_of(instance, route), wording(instance), []
+    for it in route.stops:
+        node = instance.node_of[it.id]
+        windows = opening_hours(instance.customers[node - 1], route.day)
+        hours = [[opens, None if closes == math.inf else closes] for opens, closes in windows]
+        stops.append([node, round(it.arrival, 2), round(it.start, 2), round(it.end, 2), hours])
+    times = {"begin": route.begin, "leaves": route.begin + shift.loading, "end": route.end}
+    return {
+        "day": route.day,
+        "vehicle": route.vehicle,
+        **{title: round(time, 2) for title, time in times.items()},
+        **{
+            key: None if node == OPEN else say.place(node)
+            for key, node in (("from", shift.start), ("to", shift.end))
+        },
+        "path": path_of(instance, route),
+        "rest": _rest(instance, route),
+        "distance": distance_text(instance, [route]),
+        "stops": stops,
+    }
+
+
+def _rest(instance: Instance, route: TimedRoute) -> dict[str, Any] | None:
+    """Waiting that no stop accounts for is waiting for the break."""
+    if (rest := break_of(instance, route)) is None:
+        return None
+    idle = time_spent(instance, route)["Waiting"] - sum(it.start - it.arrival for it in route.stops)
+    times = {"idleFrom": rest[0] - idle, "start": rest[0], "end": rest[1]}
+    return {"after": stops_before_break(route)} | {title: round(time, 2) for title, time in times.items()}

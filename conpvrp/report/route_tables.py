@@ -1,66 +1,67 @@
-"""A plan as tables for people: visits, workload and changes."""
+"""A plan as tables for people: workload, those left out, and changes."""
 
 from __future__ import annotations
 
-import datetime
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from typing import Any
 
-from conpvrp.formats.csv_text import csv_text
-from conpvrp.formats.sheets.route_sheet import is_route_title
-from conpvrp.problem.frequencies import WEEKDAYS
+from conpvrp.formats.vehicle_names import GONE, vehicle_label
 from conpvrp.problem.instance import Instance
 from conpvrp.problem.plan import TimedRoute
 from conpvrp.problem.result import Result
 from conpvrp.problem.wording import wording
-from conpvrp.report.details import detail_titles
 from conpvrp.report.distances import KM_TITLE, kilometres
+from conpvrp.report.itinerary import time_spent
 
 Record = dict[str, Any]
-WORKLOAD_TIMES = ("Driving", "Service", "Waiting", "Longest day")
-
-
-def visit_rows(instance: Instance, routes: Sequence[TimedRoute]) -> list[Record]:
-    """With a calendar, dates are dates and times are timedeltas since midnight."""
-    rows = [row for route in routes for row in _visits(instance, route)]
-    own = {title.lower() for row in rows[:1] for title in row}
-    titles = detail_titles(instance.customers, lambda it: it.strip().lower() in own or is_route_title(it))
-    for row in rows:
-        details = dict(instance.customers[instance.node_of[row["Id"]] - 1].details)
-        row |= {shown: details.get(title) for title, shown in titles.items()}
-    used = [title for title in (rows[0] if rows else ()) if any(row[title] is not None for row in rows)]
-    return [{title: row[title] for title in used} for row in rows]
-
-
-def visits_csv(instance: Instance, result: Result) -> str:
-    rows = visit_rows(instance, result.routes)
-    cells = [[_as_text(cell) for cell in row.values()] for row in rows]
-    return "\ufeff" + csv_text([list(rows[0]), *cells])  # the mark tells Excel that it is UTF-8
+WORKLOAD_TIMES = ("Driving", "Service", "Waiting", "Breaks", "Longest day")
+LEFT_OUT = "Left out"
 
 
 def workload_rows(instance: Instance, routes: Sequence[TimedRoute]) -> list[Record]:
-    rows = []
+    """By rising vehicle number."""
+    rows, has_breaks = [], any(route.break_start is not None for route in routes)
     for vehicle in sorted({route.vehicle for route in routes}):
         own = [route for route in routes if route.vehicle == vehicle]
-        stops, total = [stop for route in own for stop in route.stops], sum(route.end for route in own)
-        serving = sum(stop.end - stop.start for stop in stops) + instance.depot.service * len(own)
-        waiting = sum(stop.start - stop.arrival for stop in stops)
-        counts = {
-            "Vehicle": vehicle,
-            "Customers": len({stop.id for stop in stops}),
-            "Days": len(own),
-            "Visits": len(stops),
+        ids, spent = [each for route in own for each in route.ids], [time_spent(instance, it) for it in own]
+        times = {
+            title: sum(it[title] for it in spent) for title in spent[0] if has_breaks or title != "Breaks"
         }
-        times = total - serving - waiting, serving, waiting, max(route.end for route in own)
-        rows.append(counts | {title: round(it, 2) for title, it in zip(WORKLOAD_TIMES, times, strict=True)})
+        times["Longest day"] = max(route.duration for route in own)
+        counts = {"Customers": len(set(ids)), "Days": len(own), "Visits": len(ids)}
+        rounded = {title: round(time, 2) for title, time in times.items()}
+        rows.append({"Vehicle": vehicle_label(instance, vehicle), **counts, **rounded})
         if (km := kilometres(instance, own)) is not None:
             rows[-1][KM_TITLE] = round(km, 1)
     return rows
 
 
+def left_out_reasons(instance: Instance, result: Result) -> dict[str, str]:
+    say = wording(instance)
+    priced = {
+        it.id: f"skipped at a cost of {say.money(it.skip_cost or 0)}"
+        for it in instance.customers
+        if result.objective.may_skip(it)
+    }
+    return {
+        each: result.reasons.get(each) or priced.get(each, "no place was found for it")
+        for each in (*result.reasons, *result.skipped)
+    }
+
+
+def left_out_rows(instance: Instance, result: Result) -> list[Record]:
+    names = {customer.id: customer.name for customer in instance.customers}
+    return [
+        {LEFT_OUT: each, "Name": names.get(each) or "", "Why": reason}
+        for each, reason in left_out_reasons(instance, result).items()
+    ]
+
+
 def change_rows(instance: Instance, result: Result) -> list[Record]:
     def assignment(vehicle: int | None, days: Sequence[int]) -> str:
-        return "" if vehicle is None else f"{say.vehicle(vehicle)}, {say.rhythm(days)}"
+        if vehicle is None:
+            return ""
+        return f"{'no longer in the fleet' if vehicle == GONE else say.vehicle(vehicle)}, {say.rhythm(days)}"
 
     say = wording(instance)
     names = {customer.id: customer.name for customer in instance.customers}
@@ -69,43 +70,3 @@ def change_rows(instance: Instance, result: Result) -> list[Record]:
         | {"Before": assignment(it.old_vehicle, it.old_days), "Now": assignment(it.vehicle, it.days)}
         for it in result.changes or ()
     ]
-
-
-def _visits(instance: Instance, route: TimedRoute) -> Iterator[Record]:
-    calendar = instance.calendar
-
-    def moment(time: float | None) -> datetime.timedelta | float | None:
-        if time is None:
-            return None
-        return datetime.timedelta(minutes=calendar.minute_of_day(time)) if calendar else round(time, 2)
-
-    date = calendar.date(route.day) if calendar else None
-    for position, stop in enumerate(route.stops, 1):
-        customer = instance.customers[instance.node_of[stop.id] - 1]
-        opens, closes = customer.window or (None, None)
-        yield {
-            "Day": route.day,
-            "Date": date,
-            "Weekday": date and WEEKDAYS[date.weekday()],
-            "Vehicle": route.vehicle,
-            "Stop": position,
-            "Id": stop.id,
-            "Name": customer.name,
-            "Arrival": moment(stop.arrival),
-            "Start": moment(stop.start),
-            "End": moment(stop.end),
-            "Opens": moment(opens),
-            "Closes": moment(closes),
-            "Demand": customer.demand or None,
-            "Back at depot": moment(route.end if position == len(route.stops) else None),
-            "Latitude": customer.lat,
-            "Longitude": customer.lon,
-        }
-
-
-def _as_text(cell: object) -> object:
-    return (
-        "{:02}:{:02}".format(*divmod(int(cell.total_seconds()) // 60, 60))
-        if isinstance(cell, datetime.timedelta)
-        else cell
-    )

@@ -8,13 +8,15 @@ from collections.abc import Callable, Iterator, Sequence
 from itertools import groupby
 
 from conpvrp.problem.checker import Verdict
+from conpvrp.problem.fleet import OPEN
 from conpvrp.problem.instance import Instance
 from conpvrp.problem.plan import TimedRoute
 from conpvrp.problem.result import Progress, Result, Status
 from conpvrp.problem.wording import number as number
 from conpvrp.problem.wording import wording
 from conpvrp.report.distances import distance_text
-from conpvrp.report.route_tables import change_rows
+from conpvrp.report.itinerary import break_of, is_plain, shift_of, stops_before_break
+from conpvrp.report.route_tables import change_rows, left_out_reasons, left_out_rows
 
 _WIDTH = 100
 
@@ -58,23 +60,26 @@ def result_text(instance: Instance, result: Result, *, with_routes: bool = True)
     if result.routes and with_routes:
         parts.append("\n".join(_route_lines(instance, result.routes)))
     parts.append(table(summary_rows(instance, result)))
-    if result.changes:
-        rows = change_rows(instance, result)
-        parts.append(table([list(rows[0]), *(list(row.values()) for row in rows)]))
+    for rows in (left_out_rows(instance, result), change_rows(instance, result)):
+        if rows:
+            parts.append(table([list(rows[0]), *(list(row.values()) for row in rows)]))
     if lines := remarks(instance, result):
         parts.append("\n".join(lines))
     return printable("\n\n".join(parts))
 
 
 def remarks(instance: Instance, result: Result) -> list[str]:
-    lines = [] if result.routes else [_WITHOUT_PLAN[result.status]]
+    lines = [_WITHOUT_PLAN[result.status]] if result.value is None else []
+    if count := len(left_out_reasons(instance, result)):
+        lead = "The plan is partial: it leaves out" if result.status is Status.PARTIAL else "The plan skips"
+        lines.append(f"{lead} {count:,} of {counted(len(instance.customers), 'customer')}.")
     if result.changes is not None:
         kinds = Counter(change.kind for change in result.changes)
         counts = ", ".join(f"{kinds[kind]:,} {kind}" for kind in ("moved", "forced", "new", "removed"))
         lines.append(f"Customers against the previous plan: {counts}.")
     if result.saved and result.value is not None:
         share = result.saved / (result.value + result.saved)
-        saved = wording(instance).span(result.saved)
+        saved = wording(instance).amount(result.objective, result.saved)
         lines.append(f"The moves save {saved} ({share:.1%}) against the best plan found without them.")
     return [*lines, *result.notes]
 
@@ -113,16 +118,13 @@ def summary_rows(instance: Instance, result: Result) -> list[list[str]]:
 
 
 def _route_lines(instance: Instance, routes: Sequence[TimedRoute]) -> Iterator[str]:
-    say = wording(instance)
+    say, with_start = wording(instance), not is_plain(instance, routes)
     for day, of_the_day in groupby(routes, key=lambda route: route.day):
         yield instance.day_name(day).capitalize()
         for route in of_the_day:
-            head = f"  {say.vehicle(route.vehicle)}:  "
-            # NUL holds a stop's words together while the line is wrapped.
-            stops = [
-                f"{printable(say.customer(stop.id))} at {say.moment(stop.start)}" for stop in route.stops
-            ]
-            line = ", ".join(part.replace(" ", "\0") for part in [*stops, f"back at {say.moment(route.end)}"])
+            head = f"  {printable(say.vehicle(route.vehicle))}:  "
+            # NUL holds a step's words together while the line is wrapped.
+            line = ", ".join(printable(it).replace(" ", "\0") for it in _steps(instance, route, with_start))
             wrapped = textwrap.fill(
                 line,
                 _WIDTH,
@@ -132,3 +134,17 @@ def _route_lines(instance: Instance, routes: Sequence[TimedRoute]) -> Iterator[s
                 break_on_hyphens=False,
             )
             yield wrapped.replace("\0", " ")
+
+
+def _steps(instance: Instance, route: TimedRoute, with_start: bool) -> list[str]:
+    say, shift = wording(instance), shift_of(instance, route)
+    steps = [f"{say.customer(stop.id)} at {say.moment(stop.start)}" for stop in route.stops]
+    if rest := break_of(instance, route):
+        steps.insert(stops_before_break(route) or 0, f"break {say.hours((rest,))}")
+    if with_start:
+        origin = "starts" if shift.start == OPEN else f"from {say.place(shift.start)}"
+        steps.insert(0, f"{origin} at {say.moment(route.begin)}")
+    ending = (
+        "done" if shift.end == OPEN else "back" if shift.end == shift.start else f"to {say.place(shift.end)}"
+    )
+    return [*steps, f"{ending} at {say.moment(route.end)}"]

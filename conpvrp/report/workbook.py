@@ -13,8 +13,16 @@ from conpvrp.formats.not_due_sheet import NOT_DUE, not_due_rows
 from conpvrp.formats.sheets.route_sheet import sheet_name
 from conpvrp.problem.instance import Instance
 from conpvrp.problem.result import Result
-from conpvrp.report.route_tables import WORKLOAD_TIMES, Record, change_rows, visit_rows, workload_rows
+from conpvrp.report.route_tables import (
+    LEFT_OUT,
+    WORKLOAD_TIMES,
+    Record,
+    change_rows,
+    left_out_rows,
+    workload_rows,
+)
 from conpvrp.report.text import instance_line, remarks, summary_rows
+from conpvrp.report.visit_table import ESSENTIAL_TITLES, visit_rows
 
 _NUMBER_FORMATS = {datetime.date: "yyyy-mm-dd", datetime.timedelta: "[hh]:mm", str: "@"}
 _ROUTES_PER_SHEET = 1_024  # Excel allows 1,023 page breaks
@@ -26,29 +34,45 @@ def workbook_bytes(instance: Instance, result: Result) -> bytes:
     options = {"in_memory": True, "strings_to_formulas": False, "strings_to_urls": False}
     with xlsxwriter.Workbook(data, options) as book:
         _add_routes(book, visit_rows(instance, result.routes))
-        _add_sheet(book, "Workload", _workload(instance, result))
+        if left_out := left_out_rows(instance, result):
+            _add_sheet(book, LEFT_OUT, left_out).set_tab_color("#b3261e")
+        if result.routes:
+            _add_sheet(book, "Workload", _workload(instance, result))
         if result.changes:
             _add_sheet(book, "Changes", change_rows(instance, result))
         lines = [["instance", instance_line(instance)], *summary_rows(instance, result)]
         lines += [["note", line] for line in remarks(instance, result)]
         if result.not_due:
-            _add_sheet(book, NOT_DUE, not_due_rows(result.not_due))
+            _add_sheet(book, NOT_DUE, not_due_rows(instance, result.not_due))
         _add_sheet(book, "Summary", [{"About": title, "This plan": text} for title, text in lines])
     return data.getvalue()
 
 
 def _add_routes(book: Any, visits: Sequence[Record]) -> None:
-    firsts = [index for index, visit in enumerate(visits) if visit["Stop"] == 1][::_ROUTES_PER_SHEET]
+    if not visits:
+        _add_sheet(book, sheet_name(1), [dict.fromkeys(ESSENTIAL_TITLES)])
+        return
+    openers = [
+        index for index, visit in enumerate(visits) if not index or _slot(visits[index - 1]) != _slot(visit)
+    ]
+    firsts = openers[::_ROUTES_PER_SHEET]
     for part, (first, end) in enumerate(zip(firsts, [*firsts[1:], len(visits)], strict=True), 1):
-        starts = [row for row, visit in enumerate(visits[first:end], 1) if visit["Stop"] == 1]
+        starts = [index - first + 1 for index in openers if first <= index < end]
         _add_sheet(book, sheet_name(part), visits[first:end], set(starts)).set_h_pagebreaks(starts[1:])
+
+
+def _slot(visit: Record) -> tuple[object, object]:
+    return visit["Day"], visit["Vehicle"]
 
 
 def _workload(instance: Instance, result: Result) -> list[Record]:
     rows = workload_rows(instance, result.routes)
     if instance.calendar is None:
         return rows
-    return [row | {it: datetime.timedelta(minutes=round(row[it])) for it in WORKLOAD_TIMES} for row in rows]
+    return [
+        row | {it: datetime.timedelta(minutes=round(row[it])) for it in WORKLOAD_TIMES if it in row}
+        for row in rows
+    ]
 
 
 def _add_sheet(book: Any, name: str, rows: Sequence[Record], ruled: Collection[int] = ()) -> Any:

@@ -14,6 +14,7 @@ from conpvrp.formats.sheets.meanings.dates import possible_dates
 from conpvrp.formats.sheets.meanings.weekdays import weekdays
 from conpvrp.formats.sheets.words import plain
 from conpvrp.formats.typed_cells import NumberReader, cell_text, id_matcher
+from conpvrp.formats.vehicle_names import VehicleFinder
 from conpvrp.problem.calendar import Calendar
 from conpvrp.problem.errors import InputError
 from conpvrp.problem.frequencies import WEEKDAYS
@@ -21,6 +22,7 @@ from conpvrp.problem.instance import Instance
 from conpvrp.problem.limits import MAX_DAYS
 from conpvrp.problem.plan import Route
 
+START, BREAK, END = "Start", "Break", "End"  # in the column Stop, on rows that are no visits
 _COLUMNS = Vocabulary(
     {
         "day": "day",
@@ -44,10 +46,10 @@ def is_route_title(title: str) -> bool:
 
 
 def is_written_header(row: Sequence[object]) -> bool:
-    return all(title in row for title in ("Day", "Vehicle", "Stop", "Id", "Arrival", "Back at depot"))
+    return all(title in row for title in ("Day", "Vehicle", "Stop", "Id", "Arrival", "Start", "End"))
 
 
-def read_route_sheet(data: bytes, instance: Instance | None) -> list[Route]:
+def read_route_sheet(data: bytes, instance: Instance | None, find: VehicleFinder) -> list[Route]:
     """The column Stop gives the order; equal or empty numbers go by the order of the rows."""
     sheets = _sheets(data)
     calendar = instance.calendar if instance else None
@@ -56,12 +58,12 @@ def read_route_sheet(data: bytes, instance: Instance | None) -> list[Route]:
             sheet.require(title, title)
         sheet.require("day", "day", *["date"] * bool(calendar))
     _raise_problems(sheets)
-    rows, ids = [row for row in _rows(sheets) if len(row.cells) > 1 or "id" in row.cells], id_reader(instance)
+    rows, ids = [row for row in _rows(sheets) if _is_visit(row)], id_reader(instance)
     routes: dict[tuple[int, int], list[tuple[float, str]]] = defaultdict(list)
     for row in rows:
         for field in {"id", "vehicle"} - set(row.cells):
             row.complain(field, "is empty")
-        day, vehicle, label = _day(row, calendar), row.read("vehicle", _whole), row.read("id", ids)
+        day, vehicle, label = _day(row, calendar), row.read("vehicle", find), row.read("id", ids)
         _compare_weekday(row, day, calendar)
         position = row.read("stop", NumberReader([], has_thousands=False).number)
         if day is not None and vehicle is not None and label is not None:
@@ -108,6 +110,11 @@ def _sheets(data: bytes) -> dict[str, Sheet]:
     if len(parts) < 2:
         parts = {"": parse_grid(data, _COLUMNS.score)}
     return {name: Sheet(grid, _COLUMNS) for name, grid in parts.items()}
+
+
+def _is_visit(row: Row) -> bool:
+    is_aside = plain(row.cells.get("stop", "")).capitalize() in (START, BREAK, END)
+    return "id" in row.cells or (len(row.cells) > 1 and not is_aside)
 
 
 def _rows(sheets: dict[str, Sheet]) -> list[Row]:

@@ -15,7 +15,7 @@ function fit(nodes) {
 function drawMap() {
   const routes = chosenRoutes(), isAll = !chosen.vehicle && !chosen.day;
   const visited = new Set(routes.flatMap((route) => route.stops.map(([node]) => node)));
-  if (view.fittedTo !== `${chosen.vehicle} ${chosen.day}`) fit(visited.size && !isAll ? [0, ...visited] : [...plan.places.keys()]);
+  if (view.fittedTo !== `${chosen.vehicle} ${chosen.day}`) fit(visited.size && !isAll ? [...new Set(routes.flatMap((route) => route.path))] : [...plan.places.keys()]);
   view.fittedTo = `${chosen.vehicle} ${chosen.day}`;
   const pen = canvas.getContext("2d"), points = plan.places.map((place) => onScreen(place.at));
   [canvas.width, canvas.height] = [canvas.clientWidth * devicePixelRatio, canvas.clientHeight * devicePixelRatio];
@@ -26,11 +26,11 @@ function drawMap() {
     pen.fillStyle = colour;
     pen.fill();
   };
-  points.forEach((_, node) => node && !visited.has(node) && disc(node, 2, "#c3cad3"));
+  points.forEach((_, node) => !plan.places[node].isBase && !visited.has(node) && disc(node, 2, "#c3cad3"));
   Object.assign(pen, { lineJoin: "round", lineWidth: routes.length > 8 ? 1 : 2, globalAlpha: chosen.day ? 0.85 : 0.3 });
   for (const route of isAll && routes.length > MOST_ROUTES_AT_ONCE ? [] : routes) {
     pen.beginPath();
-    for (const [node] of [[0], ...route.stops, [0]]) pen.lineTo(...points[node]);
+    for (const node of route.path) pen.lineTo(...points[node]);
     pen.strokeStyle = plan.colours[route.vehicle];
     pen.stroke();
   }
@@ -43,6 +43,12 @@ function drawMap() {
     disc(chosen.node, radius, plan.colours[plan.places[chosen.node].vehicle] ?? "#c3cad3");
   }
   pen.fillStyle = "#1c2430";
+  Object.assign(pen, { strokeStyle: "#b3261e", lineWidth: 2 });
+  plan.places.forEach(({ isBase, leftOut }, node) => {
+    const [x, y] = points[node];
+    if (node && isBase) pen.fill(new Path2D(`M${x} ${y - 8}l7 13h-14z`));
+    if (leftOut) pen.stroke(new Path2D(`M${x - 4} ${y - 4}l8 8m0 -8l-8 8`));
+  });
   pen.fillRect(points[0][0] - 6, points[0][1] - 6, 12, 12);
   pen.fillStyle = "white";
   if (routes.length === 1) routes[0].stops.forEach(([node], index) => pen.fillText(index + 1, ...points[node]));
@@ -101,7 +107,10 @@ canvas.onpointermove = (event) => {
   drawMap();
 };
 canvas.onpointerup = (event) => {
-  if (drag?.moved < 4) choose({ node: nodeAt(event) ?? 0 });
+  if (drag?.moved < 4) {
+    const node = nodeAt(event) ?? 0;
+    choose({ node: plan.places[node].isBase ? 0 : node });
+  }
   drag = null;
 };
 canvas.onpointerleave = () => (byId("tip").hidden = true);

@@ -4,6 +4,7 @@ const plan = JSON.parse(document.getElementById("data").textContent);
 const chosen = { vehicle: 0, day: 0, node: 0 };
 const views = [drawControls, drawCustomer, drawCalendar, drawTimeline, drawWorkload, () => drawSheets(MOST_SHEETS)];
 const MOST_SHEETS = 6, MOST_LANES = 60, MOST_MATCHES = 12;
+const vehicles = Object.keys(plan.colours).map(Number).sort((one, other) => one - other);
 const hasClock = plan.clockStart !== null;
 const longest = plan.routes.reduce((most, route) => Math.max(most, route.end), 0) || 1;
 const horizon = plan.dayLength && plan.dayLength < 2 * longest ? Math.max(plan.dayLength, longest) : longest;
@@ -32,10 +33,10 @@ const clock = (time) => (hasClock ? sixty(Math.round(plan.clockStart + time) % 1
 const duration = (time) => (hasClock ? `${sixty(time).join(" h ")} min`.replace(/^0 h 0?/, "") : rounded(time));
 const tableRow = (tag, cells, properties) => make("tr", properties, ...cells.map((cell) => make(tag, {}, cell)));
 
-function hours({ window }) {
-  if (!window) return "";
-  return window[1] === null ? `from ${clock(window[0])}` : `${clock(window[0])}–${clock(window[1])}`;
-}
+const hours = (windows) => windows.map(([from, to]) => (to === null ? `from ${clock(from)}` : `${clock(from)}–${clock(to)}`)).join(", ");
+const ending = ({ from, to, end }) => `${to === null ? "Done" : to === from ? `Back at ${to}` : `Ends at ${to}`} at ${clock(end)}`;
+const beginning = ({ from, begin }) => `Starts${from === null ? "" : ` from ${from}`} at ${clock(begin)}`;
+const shortName = (vehicle) => plan.vehicles[vehicle].replace(/^vehicle (?=\d+$)/, "");
 
 function details(place) {
   return (place.details ?? []).flatMap((text, index) =>
@@ -59,7 +60,7 @@ function drawCustomer() {
   const visits = plan.routes.flatMap((route) =>
     route.stops.filter(([node]) => node === chosen.node).map(([, , start]) =>
       make("button", { onclick: () => choose({ vehicle: route.vehicle, day: route.day }) }, `${plan.days[route.day - 1]}, ${clock(start)}`)));
-  const facts = [place.vehicle ? `${plan.vehicles[place.vehicle]}, ${place.when}` : "not visited", place.window && `open ${hours(place)}`];
+  const facts = [place.vehicle ? `${plan.vehicles[place.vehicle]}, ${place.when}` : place.leftOut ? `left out: ${place.leftOut}` : "not visited", place.open && `open ${place.open}`];
   box.replaceChildren(make("b", {}, label(chosen.node)), ` · ${facts.filter(Boolean).join(" · ")}`,
     make("div", {}, ...details(place)), make("div", {}, ...visits));
 }
@@ -71,8 +72,8 @@ function drawCalendar() {
     const day = index + 1, own = routes.filter((route) => route.day === day);
     const stops = own.reduce((sum, route) => sum + route.stops.length, 0);
     const bars = own.map((route) => make("i", {
-      title: `Vehicle ${route.vehicle}: ${route.stops.length} stops, back at ${clock(route.end)}`,
-      style: `height: ${(100 * route.end) / horizon}%; background: ${plan.colours[route.vehicle]}`,
+      title: `${plan.vehicles[route.vehicle]}: ${route.stops.length} stops, ${clock(route.begin)}–${clock(route.end)}`,
+      style: `height: ${(100 * (route.end - route.begin)) / horizon}%; background: ${plan.colours[route.vehicle]}`,
     }));
     const cell = make("button", { title: name, onclick: () => choose({ day: chosen.day === day ? 0 : day }) },
       make("b", {}, name.replace(/\d{4}-/, "")), stops ? `${stops} stop${stops > 1 ? "s" : ""}` : "free",
@@ -86,10 +87,24 @@ function lane(head, bars, properties = {}) {
   return make("div", { className: "lane", ...properties }, make("span", {}, ...head), make("div", { className: "track" }, ...bars));
 }
 
-function stopBars([node, arrival, start, end]) {
-  const { window } = plan.places[node];
+function restBars({ rest }) {
+  if (!rest) return [];
+  return [bar("wait", rest.idleFrom, rest.start, "Waits"), bar("rest", rest.start, rest.end, `Break ${hours([[rest.start, rest.end]])}`)];
+}
+
+function stopLanes(route) {
+  const row = (head, bars, node = 0) => lane([head], bars, { className: "lane detail", style: colourOf(route.vehicle), onclick: () => choose({ node }) });
+  const leg = (index, arrival) => [bar("drive", index ? route.stops[index - 1][3] : route.leaves, arrival), ...(route.rest?.after === index ? restBars(route) : [])];
   return [
-    ...(window ? [bar("window", window[0], window[1] ?? horizon, `${label(node)}: open ${hours(plan.places[node])}`)] : []),
+    ...(plan.isPlain ? [] : [row(beginning(route), [bar("service", route.begin, route.leaves)])]),
+    ...route.stops.map((stop, index) => row(`${index + 1}. ${label(stop[0])}`, [...leg(index, stop[1]), ...stopBars(stop)], stop[0])),
+    ...(plan.isPlain && !route.rest ? [] : [row(ending(route), leg(route.stops.length, route.end))]),
+  ];
+}
+
+function stopBars([node, arrival, start, end, windows]) {
+  return [
+    ...windows.map(([from, to]) => bar("window", from, to ?? horizon, `${label(node)}: open ${hours(windows)}`)),
     ...(start > arrival ? [bar("wait", arrival, start, `Waits ${duration(start - arrival)}`)] : []),
     bar("service", start, end, `${label(node)}: ${clock(start)}–${clock(end)}`),
   ];
@@ -106,13 +121,9 @@ function timeAxis() {
 function drawTimeline() {
   const routes = chosenRoutes(), shown = chosen.day || chosen.vehicle ? routes : routes.slice(0, MOST_LANES);
   const lanes = shown.map((route) => lane([dot(route.vehicle), routeName(route)],
-    [bar("drive", 0, route.end), ...route.stops.flatMap(stopBars)],
+    [bar("drive", route.begin, route.end, `${beginning(route)}. ${ending(route)}`), ...route.stops.flatMap(stopBars), ...restBars(route)],
     { style: colourOf(route.vehicle), onclick: () => choose({ vehicle: route.vehicle, day: route.day }) }));
-  if (routes.length === 1) {
-    lanes.push(...routes[0].stops.map((stop, index, stops) => lane([`${index + 1}. ${label(stop[0])}`],
-      [bar("drive", index ? stops[index - 1][3] : 0, stop[1]), ...stopBars(stop)],
-      { className: "lane detail", style: colourOf(routes[0].vehicle), onclick: () => choose({ node: stop[0] }) })));
-  }
+  if (routes.length === 1) lanes.push(...stopLanes(routes[0]));
   byId("timeline").replaceChildren(timeAxis(), ...lanes, ...remainder(routes.length, shown.length));
 }
 
@@ -122,16 +133,16 @@ function remainder(total, shown, more = "") {
 }
 
 function drawWorkload() {
-  const counts = ["Customers", "Days", "Visits"], times = ["Driving", "Service", "Waiting", "Longest day"];
+  const counts = ["Customers", "Days", "Visits"], times = ["Driving", "Service", "Waiting", "Breaks", "Longest day"].filter((title) => title in plan.workload[0]);
   const distances = plan.kmTitle in plan.workload[0] ? [plan.kmTitle] : [];
   const most = Math.max(...plan.workload.map((row) => row.Driving + row.Service + row.Waiting)) || 1;
-  const rows = plan.workload.map((row) => {
-    const busy = row.Service + row.Driving;
+  const rows = plan.workload.map((row, index) => {
+    const busy = row.Service + row.Driving, vehicle = vehicles[index];
     const bars = [bar("service", 0, row.Service, "Service", most), bar("drive", row.Service, busy, "Driving", most), bar("wait", busy, busy + row.Waiting, "Waiting", most)];
-    const cells = [make("span", {}, dot(row.Vehicle), row.Vehicle), ...counts.map((title) => row[title]), ...times.map((title) => duration(row[title])),
+    const cells = [make("span", {}, dot(vehicle), shortName(vehicle)), ...counts.map((title) => row[title]), ...times.map((title) => duration(row[title])),
       ...distances.map((title) => rounded(row[title])), make("div", { className: "track" }, ...bars)];
-    const weight = row.Vehicle === chosen.vehicle ? "; font-weight: 700" : "";
-    return tableRow("td", cells, { style: colourOf(row.Vehicle) + weight, onclick: () => choose({ vehicle: row.Vehicle }) });
+    const weight = vehicle === chosen.vehicle ? "; font-weight: 700" : "";
+    return tableRow("td", cells, { style: colourOf(vehicle) + weight, onclick: () => choose({ vehicle: vehicle }) });
   });
   byId("workload").replaceChildren(make("table", {}, tableRow("th", ["Vehicle", ...counts, ...times, ...distances, ""]), ...rows));
 }
@@ -139,14 +150,17 @@ function drawWorkload() {
 function drawSheets(most) {
   const routes = chosenRoutes(), hasDemand = plan.places.some((place) => place.demand);
   const sheets = routes.slice(0, most).map((route) => {
-    const rows = route.stops.map(([node, arrival, start, end], index) => {
+    const rows = route.stops.map(([node, arrival, start, end, windows], index) => {
       const place = plan.places[node], load = hasDemand ? [rounded(place.demand)] : [];
       const who = make("div", {}, place.name ?? "", make("div", {}, ...details(place)));
-      return tableRow("td", [index + 1, place.id, who, clock(arrival), clock(start), clock(end), hours(place), ...load]);
+      return tableRow("td", [index + 1, place.id, who, clock(arrival), clock(start), clock(end), hours(windows), ...load]);
     });
+    const aside = (cells) => tableRow("td", [...cells, "", ...(hasDemand ? [""] : [])], { className: "aside" });
+    if (route.rest) rows.splice(route.rest.after, 0, aside(["Break", "", "", "", clock(route.rest.start), clock(route.rest.end)]));
+    if (!plan.isPlain) rows.unshift(aside(["Start", "", route.from ?? "anywhere", "", clock(route.begin), clock(route.leaves)]));
     const header = tableRow("th", ["Stop", "Id", "Name", "Arrival", "Start", "End", "Open", ...(hasDemand ? ["Demand"] : [])]);
     return make("div", { className: "sheet" }, make("h3", {}, routeName(route)), make("table", {}, make("thead", {}, header), ...rows),
-      make("p", {}, `Back at the depot at ${clock(route.end)}${route.distance && ` · ${route.distance}`}`));
+      make("p", {}, `${ending(route)}${route.distance && ` · ${route.distance}`}`));
   });
   byId("sheets").replaceChildren(...sheets, ...remainder(routes.length, sheets.length, "Printing takes them all."));
 }
@@ -161,13 +175,13 @@ const searchable = plan.places.map((_, node) => folded([label(node), ...(plan.pl
 
 byId("search").oninput = ({ target }) => {
   const text = folded(target.value.trim()), isExact = (node) => folded(plan.places[node].id) === text;
-  const nodes = [...searchable.keys()].filter((node) => node && text && searchable[node].includes(text));
+  const nodes = [...searchable.keys()].filter((node) => !plan.places[node].isBase && text && searchable[node].includes(text));
   const buttons = nodes.sort((one, other) => isExact(other) - isExact(one)).slice(0, MOST_MATCHES)
     .map((node) => make("button", { onclick: () => showCustomer(node) }, label(node)));
   byId("matches").replaceChildren(...(text && !nodes.length ? [make("span", {}, "No customer matches.")] : buttons));
 };
 byId("search").onkeydown = ({ key }) => key === "Enter" && byId("matches").querySelector("button")?.click();
-byId("vehicle").append(new Option("All", 0), ...Object.keys(plan.colours).map((vehicle) => new Option(vehicle, vehicle)));
+byId("vehicle").append(new Option("All", 0), ...vehicles.map((vehicle) => new Option(shortName(vehicle), vehicle)));
 byId("day").append(new Option("All", 0), ...plan.days.map((name, index) => new Option(name, index + 1)));
 for (const id of ["vehicle", "day"]) byId(id).onchange = ({ target }) => choose({ [id]: Number(target.value) });
 byId("reset").onclick = () => {
