@@ -22,7 +22,7 @@ def working_time(window: tuple[float, float] | None, duration: float | None) -> 
 
 def fleet_fields(vehicles: Sequence[Fields]) -> Fields:
     """An instance's keys, from one entry per vehicle. Only neighbours merge, so numbers are kept."""
-    fleet = [kind | {"count": len(list(alike))} for kind, alike in groupby(vehicles)]
+    fleet: list[Fields] = [kind | {"count": len(list(alike))} for kind, alike in groupby(vehicles)]
     fields: Fields = {"vehicles": len(vehicles)}
     if len({kind.get("capacity") for kind in fleet}) == 1:
         fields["capacity"] = [kind.pop("capacity", None) for kind in fleet][-1]

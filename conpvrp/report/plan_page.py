@@ -77,6 +77,7 @@ def plan_page(instance: Instance, result: Result) -> str:
         left_out=left_out_rows(instance, result),
         changes=change_rows(instance, result),
         has_map=instance.points is not None,
+        has_bases=bool(instance.bases),
         data=data,
     )
 
@@ -121,7 +122,7 @@ def _week(instance: Instance, customer: Customer) -> str:
     others: dict[Hours, list[int]] = {}
     for day in sorted(dict(customer.day_windows)):
         others.setdefault(customer.windows_on(day), []).append(day)
-    parts = [say.hours(opening_hours(customer, None))]
+    parts = [say.hours(opening_hours(customer, None)) or ("all day" if usual else "never") * bool(others)]
     parts += [
         f"{say.rhythm(days)}: {say.hours(it) or 'closed'}" for it, days in others.items() if it != usual
     ]
