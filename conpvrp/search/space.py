@@ -65,6 +65,10 @@ class Space:
         self.typical_leg = self._typical_leg()
         self.typical_change = self.typical_leg * self.pace * float(self.visits.mean())  # of moving a customer
         self.cost_scale = self._scale_costs()
+        if (
+            len(np.unique(self.shifts[["capacity", "fixed_cost"]])) > 1
+        ):  # so that the mix of vehicles can change
+            self.typical_change *= 2
         self.longest_route = self._longest_route()
         self.facts = self._facts(max_changes)
 
@@ -193,7 +197,10 @@ class Space:
         is_small, has_skips = self.size <= _SMALL, (self.nodes["skip_cost"][1 : self.size + 1] < NEVER).any()
         values = {
             "mean_removed": min(10.0 if self.visits.mean() < 2 else 14.0, 1 + self.size / 3),
-            "hand_over_rate": 0.05 * (kinds > 1 and not self.has_homes),
+            "hand_over_rate": 0.2 * (kinds > 1 and not self.has_homes),
+            "neighbours_asked": 16,
+            "visit_margin": NEVER if is_small else 2.0,
+            "wide_rate": 0.1,  # of the insertions that also try what no neighbour uses
             "days": instance.days,
             "route_count": len(self.shifts),
             "longest_route": self.longest_route,

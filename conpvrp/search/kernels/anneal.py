@@ -10,7 +10,7 @@ from conpvrp.kernels.jit import entry, inlined, kernel
 from conpvrp.kernels.views import view
 from conpvrp.search.kernels.chance import uniform
 from conpvrp.search.kernels.edits import remove_marked, settle
-from conpvrp.search.kernels.layout import CHANGES, HARD_RULES, NEVER, ROUTE_RULES, RULE_COUNT, State
+from conpvrp.search.kernels.layout import CHANGES, HARD_RULES, NEVER, OVER, ROUTE_RULES, RULE_COUNT, State
 from conpvrp.search.kernels.recreate import find_spare_vehicles, order_removed, recreate
 from conpvrp.search.kernels.routes import span_of
 from conpvrp.search.kernels.ruin import ruin
@@ -28,6 +28,7 @@ _BLINK_RATE = 0.01
 _PENALTY_PERIOD = 128  # iterations between changes of the penalties
 _BROKEN_SHARE = 0.5  # of the iterations, per rule, at which its penalty is steady
 _FEW_MEMBERS = 16  # try every vehicle
+_FAR_LOOKS = 5  # vehicles per iteration, on average, that a strained search tries beyond the near ones
 
 
 @entry
@@ -56,8 +57,10 @@ def anneal(
         ruin(state)
         remove_marked(state)
         order_removed(state)
-        allowance = -temperature * math.log(1.0 - uniform(tally))
-        is_accepted = recreate(state, allowance, settings.member_count < _FEW_MEMBERS)
+        strain = _strain(state)
+        allowance = -temperature * strain * math.log(1.0 - uniform(tally))
+        looks_afar = strain > 1 and uniform(tally) * settings.fleet_count < _FAR_LOOKS
+        is_accepted = recreate(state, allowance, looks_afar or settings.member_count < _FEW_MEMBERS)
         settle(state, is_accepted)
         if is_accepted:
             _keep_if_best(state, best)
@@ -86,6 +89,16 @@ def _keep_if_best(state: State, best: np.ndarray) -> None:
         return
     tally.best_value = value
     save_changes(state, best)
+
+
+@inlined
+def _strain(state: State) -> float:
+    """Above 1 while a rule is broken at a price so high that it would freeze the search."""
+    strain = 1.0
+    for rule in range(HARD_RULES):
+        penalty = state.penalties[rule]
+        strain = max(strain, 30 * penalty.price / penalty.highest if penalty.broken and rule != OVER else 1.0)
+    return strain
 
 
 @inlined

@@ -10,8 +10,6 @@ from conpvrp.search.kernels.layout import CANDIDATES, FLEET, NEVER, NONE, SPARES
 
 _MOST_SPARES = 6  # kinds of idle vehicle that one insertion tries
 _FEW_ROUTES = 10  # are all tried
-_NEIGHBOURS_ASKED = 20
-_WIDE_RATE = 0.1  # of the insertions that also try days and vehicles which no neighbour uses
 _ANY_DAY = -1  # all bits set
 
 
@@ -51,18 +49,22 @@ def best_insertion(state: State, node: int, cutoff: float, whole_fleet: bool) ->
 
 @inlined
 def _pattern_rise(state: State, node: int, vehicle: int, pattern: int, cutoff: float) -> float:
-    """Patterns share days, so each day's route is priced once per vehicle."""
-    tally, rise = state.tally[0], 0.0
-    for visit in range(1, state.patterns[pattern, 0] + 1):
+    """Patterns share days, so each day's route is priced once per vehicle.
+
+    A pattern is given up as soon as its visits so far cost `visit_margin` times their share of `cutoff`.
+    """
+    tally, rise, visits = state.tally[0], 0.0, state.patterns[pattern, 0]
+    most = cutoff * min(1.0, state.facts[0].visit_margin / visits)
+    for visit in range(1, visits + 1):
         day = state.patterns[pattern, visit]
         offer = state.offers[day]
         if offer.priced_at != tally.clock:
             offer.priced_at = tally.clock
             offer.cost, offer.position = cheapest_position(
-                state, vehicle * state.facts[0].days + day, node, cutoff
+                state, vehicle * state.facts[0].days + day, node, most
             )
         rise += offer.cost
-        if offer.position == NONE or rise >= cutoff:
+        if offer.position == NONE or rise >= cutoff or rise >= most * visit:
             return NEVER
     return rise
 
@@ -99,8 +101,8 @@ def _list_candidates(state: State, node: int, whole_fleet: bool) -> int:
         for entry in range(first, first + fleet_count):
             count = _add_candidate(state, node, state.lists[FLEET, entry % fleet_count], _ANY_DAY, count)
         return count
-    further_days = _ANY_DAY if uniform(tally) < _WIDE_RATE else 0
-    asked = _NEIGHBOURS_ASKED
+    further_days = _ANY_DAY if uniform(tally) < facts.wide_rate else 0
+    asked = facts.neighbours_asked
     for rank in range(len(state.neighbours[node])):
         other = state.customers[state.neighbours[node, rank]]
         count = _add_candidate(

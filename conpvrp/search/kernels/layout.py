@@ -30,8 +30,8 @@ def _record(floats: str = "", ints: str = "", flags: str = "", longs: str = "") 
 
 # What is fixed. Costs are those of the objective, in units of time.
 FACTS = _record(
-    "mean_removed hand_over_rate distance_scale",
-    "days route_count longest_route kinds max_changes begin_tries",
+    "mean_removed hand_over_rate distance_scale visit_margin wide_rate",
+    "days route_count longest_route kinds neighbours_asked max_changes begin_tries",
     "is_timed has_windows has_speeds is_step has_choices may_begin_late prices_by_trial"
     " is_symmetric insertions_only_cost"
     " values_last_start has_homes has_skips is_on_sphere",
