@@ -57,6 +57,8 @@ class Branch:
     classes: np.ndarray  # by slot; they only ever get finer
     columns: Routes  # to start the LP with
     column_classes: np.ndarray
+    may_hire: np.ndarray  # by vehicle, whether it is still open if its fixed cost is paid
+    paid: float = 0.0  # the fixed costs of the others
     counts: tuple[RouteCount, ...] = ()
     apart: tuple[Pair, ...] = ()  # never on one route
     needs: tuple[Pair, ...] = ()  # every route with the first has the second

@@ -29,7 +29,7 @@ class Counts:
         self._can_split = not master.is_artificial and marks < MAX_MARKS
         visits = np.zeros(master.node_count, int)
         np.maximum.at(visits, slots.owner[branch.is_open], slots.fills[branch.is_open].sum(axis=1))
-        self._circles = [visits > 0]  # everyone, and those with several visits
+        self._circles = [np.arange(master.node_count) > 0]  # everyone, and those with several visits
         if visits.max() > 1 and visits[1:].min() < visits.max():
             self._circles.append(visits == visits.max())
 

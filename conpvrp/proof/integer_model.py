@@ -12,7 +12,7 @@ from conpvrp_backends import Model
 def placements(slots: Slots, is_open: np.ndarray, routes: Routes) -> np.ndarray:
     """By route and slot, whether the slot can serve all customers of the route."""
     serves = _serves(slots, is_open)
-    return routes.visits(len(serves)) @ ~serves == 0
+    return (routes.visits(len(serves)) @ ~serves == 0) & (routes.profiles[:, None] == slots.profile_of)
 
 
 class IntegerModel:
@@ -39,8 +39,10 @@ class IntegerModel:
         model.add_sparse_rows("visits", int(serves.sum()), entries, lower=0, upper=0)
         if rate:
             costs = rate * routes.values[:, None] * slots.weights
-            model.minimise([(costs, drives)])
-            model.add_sparse_rows("better", 1, (0, drives, costs), upper=cutoff)
+            skips = np.minimum(rate * slots.skip_costs[is_open], 2 * abs(cutoff) + 1)
+            model.minimise([(costs, drives), (skips, takes)])
+            terms = np.concatenate([drives[fits], takes]), np.concatenate([costs[fits], skips])
+            model.add_sparse_rows("better", 1, (0, *terms), upper=cutoff)
 
     def paths(self, values: np.ndarray) -> dict[int, list[int]]:
         chosen = np.argwhere((self._drives >= 0) & (values[self._drives] > 0.5))
@@ -48,6 +50,6 @@ class IntegerModel:
 
 
 def _serves(slots: Slots, is_open: np.ndarray) -> np.ndarray:
-    serves = np.zeros((slots.owner.max() + 1, len(slots)), bool)
+    serves = np.zeros((slots.node_count, len(slots)), bool)
     np.logical_or.at(serves, slots.owner[is_open], slots.fills[is_open])
     return serves

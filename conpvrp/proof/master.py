@@ -20,6 +20,7 @@ from conpvrp.proof.slots import Slots, membership, numbered
 from conpvrp_backends import LinearProgram, LpOutcome, Stop
 
 SCALE = 100.0  # what the best plan costs in the LP, whatever the units of the instance
+_DEAREST = 100 * SCALE  # a dearer skip or vehicle is just as far out of the question
 BARRED = -1e9  # the price of a customer in a class that cannot serve it
 OpenLp = Callable[[np.ndarray, np.ndarray], LinearProgram]
 
@@ -35,6 +36,7 @@ class Prices:
 
     visits: np.ndarray  # by class and node
     rates: np.ndarray
+    profiles: np.ndarray  # by class; -1 if it serves no one
     fees: np.ndarray  # by class and number of stops
     regions: np.ndarray  # flags by region and node
     region_tolls: np.ndarray  # by class and region
@@ -65,8 +67,13 @@ class Master:
         self.sizes = members.sum(axis=0).astype(float)
         self._leaders = members.argmax(axis=0)
         self._rates = rate * slots.weights[self._leaders]
-        self.node_count = int(slots.owner.max()) + 1
-        self._group_options(slots, members)
+        self.node_count = slots.node_count
+        self._group_options(slots, members, rate)
+        self._profiles = np.where(self.serves.any(axis=1), slots.profile_of[self._leaders], -1)
+        hired = np.flatnonzero(branch.may_hire)
+        self._hire_costs = np.minimum(rate * slots.fixed_costs[hired], _DEAREST)
+        self._hire_slots = ((slots.vehicle_of == hired[:, None]) @ members).astype(float)
+        self._paid = rate * branch.paid
         self._counted = np.array([count.slots[self._leaders] for count in branch.counts], float)
         self._counted = self._counted.reshape(len(branch.counts), len(self.sizes))
         self._regions = np.array([count.region for count in branch.counts], bool).reshape(-1, self.node_count)
@@ -81,7 +88,7 @@ class Master:
         self._lp = open_lp(self._lower, self._upper_in_lp(by_share=not rate))
         self._add_fixed_columns(by_share=not rate)
         self.columns, self.column_classes = Routes.of([], []), np.zeros(0, int)
-        self._offset = 0.0 if rate else SCALE  # so that a share of 1 is the cutoff of 0
+        self._offset = -self._paid if rate else SCALE  # so that a share of 1 is the cutoff of 0
         self._trial_rows = 0
         self.cuts: list[Cut] = []
         self.add_cuts(branch.cuts)
@@ -96,6 +103,10 @@ class Master:
     @property
     def kind_shares(self) -> np.ndarray:
         return self._values[: len(self.kind_owner)]
+
+    @property
+    def hire_shares(self) -> np.ndarray:
+        return self._values[len(self.kind_owner) + 1 : self._first_artificial]
 
     @property
     def is_artificial(self) -> bool:
@@ -140,9 +151,13 @@ class Master:
         visits = np.zeros(self.serves.shape)
         visits[self.serves] = duals[self._visit_rows]
         cheapest = np.full(self.node_count, np.inf)
-        np.minimum.at(cheapest, self.kind_owner, (self._kind_slots * visits.T[self.kind_owner]).sum(axis=1))
+        kind_costs = self._kind_costs + (self._kind_slots * visits.T[self.kind_owner]).sum(axis=1)
+        np.minimum.at(cheapest, self.kind_owner, kind_costs)
         sides = np.where(duals > 0, self._lower, np.where(duals < 0, self._upper, 0))
         base = cheapest[1:].sum() + (duals * sides)[self._fleet_rows.start :].sum()
+        base += (
+            self._paid + np.minimum(self._hire_costs + self._hire_slots @ duals[self._fleet_rows], 0).sum()
+        )
         entries, is_everywhere = -duals[self._count_rows] * self._counted.T, self._regions[:, 1:].all(axis=1)
         is_long_enough = self._least_stops[:, None] <= np.arange(2 * self.node_count).clip(1)
         fees = entries[:, is_everywhere] @ is_long_enough[is_everywhere] - duals[self._fleet_rows, None]
@@ -154,6 +169,7 @@ class Master:
         return Prices(
             visits,
             self._rates,
+            self._profiles,
             fees,
             *regions,
             cuts,
@@ -198,7 +214,7 @@ class Master:
         tolls = -self.duals[self._count_rows.stop :]
         return tuple(cut for cut, toll in zip(self.cuts, tolls, strict=True) if toll > 1e-9)
 
-    def _group_options(self, slots: Slots, members: np.ndarray) -> None:
+    def _group_options(self, slots: Slots, members: np.ndarray, rate: float) -> None:
         """Options of a customer that fill the same classes are one kind, and one column."""
         is_open = self._branch.is_open
         owner, filled = slots.owner[is_open], slots.fills[is_open] @ members
@@ -207,6 +223,7 @@ class Master:
         self.kind_of = np.full(len(is_open), -1)
         self.kind_of[is_open] = kinds
         self.kind_owner, self._kind_slots = owner[first], filled[first].astype(float)
+        self._kind_costs = np.minimum(rate * slots.skip_costs[is_open][first], _DEAREST)
         self.serves = np.zeros((len(self.sizes), self.node_count), bool)
         kinds, classes = np.nonzero(self._kind_slots)
         self.serves[classes, self.kind_owner[kinds]] = True
@@ -219,7 +236,8 @@ class Master:
         self._visit_row = customers - 1 + np.cumsum(self.serves).reshape(self.serves.shape)
         equal = np.concatenate([np.ones(customers), np.zeros(self.serves.sum())])
         self._lower = np.concatenate([equal, np.full(len(self.sizes), -np.inf), [it.least for it in counts]])
-        self._upper = np.concatenate([equal, self.sizes, [it.most for it in counts]])
+        paid_slots = self.sizes - self._hire_slots.sum(axis=0)
+        self._upper = np.concatenate([equal, paid_slots, [it.most for it in counts]])
 
     def _upper_in_lp(self, by_share: bool) -> np.ndarray:
         upper = self._upper.copy()
@@ -227,18 +245,27 @@ class Master:
         return upper
 
     def _add_fixed_columns(self, by_share: bool) -> None:
-        """The kinds of option; the fleet's share; and costly stand-ins that keep the LP feasible."""
+        """The kinds of option; the fleet's share; vehicles to hire; and costly stand-ins for feasibility."""
         kind_count, short_rows = len(self.kind_owner), np.r_[: self.node_count - 1, self._count_rows]
-        self._first_artificial = kind_count + 1
+        self._first_artificial = kind_count + 1 + len(self._hire_costs)
         self._first_route = self._first_artificial + len(short_rows)
         kinds, classes = np.nonzero(self._kind_slots)
+        hired, hired_classes = np.nonzero(self._hire_slots)
+        penalties = np.full(len(short_rows), SCALE * self._branch.penalty)
         self._add(
-            np.repeat([0, SCALE, SCALE * self._branch.penalty], [kind_count, 1, len(short_rows)]),
+            np.concatenate([self._kind_costs, [SCALE], self._hire_costs, penalties]),
+            (
+                self._fleet_rows.start + hired_classes,
+                kind_count + 1 + hired,
+                -self._hire_slots[hired, hired_classes],
+            ),
             (self.kind_owner - 1, np.arange(kind_count), 1),
             (self._visit_row[classes, self.kind_owner[kinds]], kinds, -self._kind_slots[kinds, classes]),
             (np.r_[self._fleet_rows], kind_count, -self.sizes * by_share),
             (short_rows, np.arange(self._first_artificial, self._first_route), 1),
         )
+        if len(self._hire_costs):
+            self._lp.set_column_upper(np.arange(kind_count + 1, self._first_artificial), 1)
 
     def _add(self, costs: np.ndarray, *entries: tuple[ArrayLike, ArrayLike, ArrayLike]) -> None:
         """Add columns from triples of rows, columns and coefficients."""

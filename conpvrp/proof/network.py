@@ -1,4 +1,4 @@
-"""An instance as the kernels see it, forwards and backwards in time."""
+"""A profile as the kernels see it, forwards and backwards in time. Node 0 is both ends of its routes."""
 
 from __future__ import annotations
 
@@ -7,49 +7,66 @@ import math
 import numpy as np
 from scipy.sparse.csgraph import csgraph_from_dense, floyd_warshall
 
-from conpvrp.kernels.traffic import interval_table
+from conpvrp.kernels.traffic import INTERVAL, interval_table
+from conpvrp.problem.fleet import OPEN, Shift
 from conpvrp.problem.instance import Instance
 from conpvrp.problem.limits import TOLERANCE
-from conpvrp.problem.objective import Objective
-from conpvrp.proof.kernels.layout import END, LAST_START, MAX_MARKS, NODE, RULES, TRAVEL, Network
+from conpvrp.proof.kernels import layout
+from conpvrp.proof.kernels.layout import DURATION, LAST_START, Network
+from conpvrp.proof.profiles import Profile
 from conpvrp.proof.routes import BITS
 
-_VALUE_KINDS = {Objective.TOTAL_TRAVEL: TRAVEL, Objective.LAST_VISIT: LAST_START}
+
+def travel_of(instance: Instance, shift: Shift) -> np.ndarray:
+    size = len(instance.customers) + 1
+    travel = np.array(instance.matrix[:size, :size])
+    travel[0] = 0 if shift.start == OPEN else instance.matrix[shift.start, :size]
+    travel[:, 0] = 0 if shift.end == OPEN else instance.matrix[:size, shift.end]
+    return travel
 
 
-def forward_network(instance: Instance, objective: Objective, limit: float) -> Network:
+def forward_network(instance: Instance, profile: Profile, limit: float) -> Network:
     """The network of the routes whose value is at most `limit`."""
-    given, size = instance.nodes, len(instance.places)
-    nodes, rules = np.zeros(size, NODE), np.zeros(1, RULES)
-    nodes["low"], nodes["high"] = BITS[:size].T
-    nodes["service"], nodes["opens"], nodes["closes"] = given.service, given.opens, given.closes
-    nodes["closes"][0] = -1  # no waiting at the depot
-    rules["value_kind"], rules["min_stops"] = _VALUE_KINDS.get(objective, END), instance.min_stops
-    rules["limit"] = math.inf if objective is Objective.TOTAL_TRAVEL else limit
-    rules["departure"], rules["capacity"] = instance.depot.service, math.inf
-    rules["day_length"] = math.inf if instance.day_length is None else instance.day_length
-    rules["has_speeds"], rules["is_step"] = bool(instance.speeds), instance.traffic == "step"
-    if instance.capacity is not None and given.demand.sum() > instance.capacity:
-        nodes["demand"], rules["capacity"] = given.demand, instance.capacity + TOLERANCE
-    everyone = np.tile(np.arange(1, size), (size, 1))
-    legs, arcs = np.array(instance.matrix), np.zeros((size, size))
+    shift, size = profile.shift, len(instance.customers) + 1
     network = Network(
-        nodes, rules, legs, interval_table(instance), arcs, everyone, np.zeros(2 * size), np.zeros(MAX_MARKS)
+        np.zeros(size, layout.NODE),
+        np.zeros(1, layout.RULES),
+        travel_of(instance, shift),
+        _intervals(instance),
+        np.zeros((size, size)),
+        np.tile(np.arange(1, size), (size, 1)),
+        np.zeros(2 * size),
+        np.zeros(layout.MAX_MARKS),
+        np.zeros((size, max(1, *map(len, profile.windows)), 2)),
+        np.zeros(layout.MAX_WAYS, layout.SPAN),
     )
-    if objective is Objective.TOTAL_TRAVEL and instance.day_length is None and np.isinf(given.closes).all():
+    nodes, rules = network.nodes, network.rules
+    nodes["low"], nodes["high"] = BITS[:size].T
+    nodes["service"][1:] = instance.nodes.service[1:]
+    rules["has_speeds"] = bool(instance.speeds)
+    rules["is_step"] = bool(instance.speeds) and instance.traffic == "step"
+    _set_windows(network, profile)
+    _set_loads(network, instance, shift)
+    _set_hours(network, profile, limit)
+    if (
+        not shift.time_cost
+        and math.isinf(shift.size)
+        and not shift.break_
+        and np.isinf(nodes["closes"][1:]).all()
+    ):
         _count_load_as_time(network)
     _set_latest_times(network)
     return network
 
 
 def backward_network(forward: Network) -> Network:
-    """Paths that grow from the return to the depot. Their time is minus the latest end of service.
+    """Paths that grow from the end of the route. Their time is minus the latest end of service.
 
-    It drives at the top speed, so it allows every path that the true speeds allow.
+    It drives at the top speed, takes no break and sees no gap between windows, so it allows every true path.
     """
     nodes, rules = forward.nodes.copy(), forward.rules.copy()
     fastest = forward.legs / forward.intervals["speed"].max()
-    service = np.concatenate([[0], forward.nodes["service"][1:]])
+    service = forward.nodes["service"]
     arrival = forward.rules["departure"] + _quickest_times(forward)[0] - service
     earliest = np.maximum(arrival, forward.nodes["opens"]) + service
     margin = _rounding(forward)
@@ -59,44 +76,105 @@ def backward_network(forward: Network) -> Network:
         margin - earliest,
     )
     rules["departure"] = -_latest_return(forward) - margin
-    rules["has_speeds"], rules["min_stops"], rules["end_weight"] = False, 1, 0
+    rules["has_speeds"], rules["has_spans"], rules["min_stops"], rules["end_weight"] = False, False, 1, 0
     rules["equal_low"] = rules["equal_high"] = 0
     legs = np.ascontiguousarray((fastest + service).T)
     return forward._replace(nodes=nodes, rules=rules, legs=legs, arcs=np.zeros_like(legs))
+
+
+def _intervals(instance: Instance) -> np.ndarray:
+    given = interval_table(instance)
+    table = np.zeros(len(given), [*INTERVAL.descr, ("reading", "f8")])
+    table[list(INTERVAL.names or ())] = given
+    table["reading"][1:] = np.cumsum(np.diff(given["start"]) * given["speed"][:-1])
+    return table
+
+
+def _set_windows(network: Network, profile: Profile) -> None:
+    nodes = network.nodes
+    nodes["closes"] = -1  # no waiting at the start, and no visit on a closed day
+    for node, hours in enumerate(profile.windows, 1):
+        if hours:
+            network.windows[node, : len(hours)], nodes["window_count"][node] = hours, len(hours)
+            nodes["opens"][node], nodes["closes"][node] = hours[0][0], hours[-1][1]
+
+
+def _set_loads(network: Network, instance: Instance, shift: Shift) -> None:
+    rules, demand = network.rules, instance.nodes.demand
+    rules["min_stops"], rules["max_stops"] = shift.min_stops, min(shift.max_stops, len(demand))
+    rules["capacity"] = math.inf
+    if demand.sum() > shift.capacity:
+        network.nodes["demand"], rules["capacity"] = demand, shift.capacity + TOLERANCE
+
+
+def _set_hours(network: Network, profile: Profile, limit: float) -> None:
+    """The beginning is a choice only where the duration counts, or where it can spare the break."""
+    rules, shift, rest = network.rules, profile.shift, profile.shift.break_
+    rules["value_kind"] = LAST_START if profile.by_last_start else DURATION
+    rules["limit"] = (limit - shift.day_cost) / shift.time_cost if shift.time_cost else math.inf
+    rules["longest"] = min(shift.max_duration, math.inf if profile.by_last_start else rules["limit"][0])
+    if rest and (shift.opens >= rest.spared_from - TOLERANCE or shift.closes <= rest.latest):
+        rest = None
+    if rest:
+        rules["break_from"], rules["break_by"], rules["break_length"] = (
+            rest.earliest,
+            rest.latest,
+            rest.duration,
+        )
+    spared, last = rest.spared_from if rest else shift.opens, shift.opens
+    is_timed = math.isfinite(shift.max_duration) or (shift.time_cost and not profile.by_last_start)
+    if shift.may_begin_late and is_timed:  # after the last change, beginning later changes nothing
+        last = min(shift.closes, max(spared, network.windows[..., 0].max(), network.intervals["start"][-1]))
+    early_last = min(last, spared) if rest else last
+    rules["first_span"] = (
+        shift.opens,
+        early_last,
+        shift.opens + shift.loading,
+        early_last + shift.loading,
+        not rest,
+    )
+    rules["late_span"] = 0, -1, 0, 0, True  # none
+    if rest and shift.may_begin_late:
+        begins = (spared, max(spared, last)) if is_timed else (shift.opens, shift.opens)
+        rules["late_span"] = *begins, spared + shift.loading, max(spared, last) + shift.loading, True
+    rules["begin"], rules["departure"] = shift.opens, shift.opens + shift.loading
+    rules["last_begin"] = max(last, spared) if shift.may_begin_late else shift.opens
+    rules["day_length"] = min(shift.closes, rules["last_begin"][0] + shift.max_duration)
+    rules["has_spans"] = bool(rest) or last > shift.opens or network.windows.shape[1] > 1
 
 
 def _count_load_as_time(network: Network) -> None:
     """Where the clock does not matter, labels are ordered by load, or else by stops."""
     nodes, rules = network.nodes, network.rules
     has_capacity = math.isfinite(rules["capacity"][0])
-    nodes["service"] = nodes["demand"] if has_capacity else 1
+    nodes["service"][1:] = nodes["demand"][1:] if has_capacity else 1
     rules["day_length"] = rules["capacity"] - TOLERANCE if has_capacity else len(nodes) - 1
     nodes["demand"], nodes["opens"], network.legs[:], rules["departure"] = 0, 0, 0, 0
+    rules["begin"], rules["has_spans"] = 0, False
 
 
 def _set_latest_times(network: Network) -> None:
     nodes, rules = network.nodes, network.rules[0]
     home = _quickest_times(network)[:, 0]
-    nodes["latest"] = np.minimum(
-        nodes["closes"] + TOLERANCE, _latest_return(network) - home + _rounding(network)
-    )
+    nodes["home"] = home - _rounding(network)
+    nodes["latest"] = np.minimum(nodes["closes"] + TOLERANCE, _latest_return(network) - nodes["home"])
     if rules["value_kind"] == LAST_START:
         nodes["latest"] = np.minimum(nodes["latest"], rules["limit"] + nodes["service"] + _rounding(network))
 
 
 def _quickest_times(network: Network) -> np.ndarray:
     """From the end of one service to the end of another. A detour can be quicker than the direct leg."""
-    service = np.concatenate([[0], network.nodes["service"][1:]])
-    times = network.legs / network.intervals["speed"].max() + service
+    times = network.legs / network.intervals["speed"].max() + network.nodes["service"]
     return floyd_warshall(csgraph_from_dense(times, null_value=np.inf))
 
 
 def _latest_return(network: Network) -> float:
     nodes, rules, intervals = network.nodes, network.rules[0], network.intervals
-    waits = max(rules["departure"], nodes["opens"].max(), intervals["start"].max())
-    slowest = waits + nodes["service"].sum() + network.legs.max(axis=1).sum() / intervals["speed"].min()
-    limit = rules["limit"] if rules["value_kind"] == END else math.inf
-    return float(min(slowest, limit, rules["day_length"] + TOLERANCE))
+    leaving = rules["departure"] + rules["last_begin"] - rules["begin"]
+    waits = max(leaving, network.windows[..., 0].max(), intervals["start"].max(), rules["break_by"])
+    work = nodes["service"].sum() + network.legs.max(axis=1).sum() / intervals["speed"].min()
+    limit = rules["last_begin"] + rules["limit"] if rules["value_kind"] == DURATION else math.inf
+    return float(min(waits + work + rules["break_length"], limit, rules["day_length"] + TOLERANCE))
 
 
 def _rounding(network: Network) -> float:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Sequence
 from functools import cache
 from itertools import pairwise
 from typing import NamedTuple
@@ -18,7 +19,8 @@ from conpvrp.proof.kernels.layout import Completions, Network, Workspace
 from conpvrp.proof.kernels.listing import list_labels, price_paths
 from conpvrp.proof.kernels.steps import read_routes
 from conpvrp.proof.master import BARRED, OutOfTimeError, Prices
-from conpvrp.proof.network import backward_network, forward_network
+from conpvrp.proof.network import backward_network, forward_network, travel_of
+from conpvrp.proof.profiles import Profile
 from conpvrp.proof.routes import Routes, best_per_set, set_of
 
 EXACT = 16_384  # a width that is never reached: the labeling runs out of room first
@@ -40,6 +42,8 @@ class Found(NamedTuple):
 def reduced_costs(routes: Routes, prices: Prices, is_pool: bool = False) -> np.ndarray:
     """By route and class. In a pool no route has a cycle and no cut forgets, which is quicker."""
     costs = routes.values[:, None] * prices.rates + prices.fees.T[routes.stops]
+    if prices.profiles.any():
+        costs[routes.profiles[:, None] != prices.profiles] = np.inf
     for region, tolls in zip(prices.regions, prices.region_tolls.T, strict=True):
         costs += routes.meets(region)[:, None] * tolls
     sets = trios = np.zeros((0, 2), np.int64)
@@ -54,13 +58,15 @@ def reduced_costs(routes: Routes, prices: Prices, is_pool: bool = False) -> np.n
 class Labeler:
     """Its ng-sets grow as cycles turn up in the LP, and serve every later branch."""
 
-    def __init__(self, instance: Instance, objective: Objective, halt: np.ndarray) -> None:
-        self._instance, self._objective = instance, objective
-        self.travel = np.array(instance.matrix)
+    def __init__(self, instance: Instance, profiles: Sequence[Profile], halt: np.ndarray) -> None:
+        self._instance, self._profiles = instance, profiles
+        self._travels = [travel_of(instance, profile.shift) for profile in profiles]
+        self.travel: np.ndarray = np.min(self._travels, axis=0)  # from and to the nearest base
         size = len(self.travel)
         self._work = Workspace(
             np.zeros(MAX_LABELS, layout.LABEL),
-            np.zeros(MAX_LABELS + size, layout.WAITING),
+            np.zeros(MAX_LABELS, layout.SPAN),
+            np.zeros(MAX_LABELS + size * layout.MAX_WAYS, layout.WAITING),
             np.zeros((size, EXACT), layout.RIVAL),
             np.zeros(size, np.int64),
             halt,
@@ -71,25 +77,22 @@ class Labeler:
         np.put_along_axis(self._kept, nearness[:, :_NEIGHBOURS], True, axis=1)
         self._counts_stops = False
         self._middle = 0.5  # the share of the day from which labels grow backwards
-        self._networks: dict[float, tuple[Network, Network]] = {}
+        self._networks: dict[tuple[float, int], tuple[Network, Network]] = {}
         self.effort = 0  # labels of the last exact round
 
     def aim(self, branch: Branch, limit: float) -> None:
         """From now on find the routes that `branch` allows, of a value up to `limit`."""
-        if limit not in self._networks:
-            forward = forward_network(self._instance, self._objective, limit)
-            self._networks[limit] = forward, backward_network(forward)
-        self._forward, self._backward = self._networks[limit]
+        if any(known != limit for known, _ in self._networks):
+            self._networks.clear()
+        self._limit = limit
         apart, needs = np.eye(len(self._kept), dtype=bool), np.zeros_like(self._kept)
         for one, other in branch.apart:
             apart[one, other] = apart[other, one] = True
         for one, other in branch.needs:
             needs[one, other] = True
         self._tracked = (apart.sum(axis=0) > 1) | needs.any(axis=0) | needs.any(axis=1)
-        for nodes in (self._forward.nodes, self._backward.nodes):
-            nodes["apart_low"], nodes["apart_high"] = set_of(apart).T
-            nodes["needs_low"], nodes["needs_high"] = set_of(needs).T
-        self._forward.rules["equal_low"], self._forward.rules["equal_high"] = set_of(needs.max(axis=0))
+        self._sets = {"apart": set_of(apart), "needs": set_of(needs)}
+        self._equal = set_of(needs.max(axis=0))
         self._set_memory()
 
     def forbid_cycles(self, routes: Routes) -> None:
@@ -113,6 +116,8 @@ class Labeler:
 
     def cheapest(self, prices: Prices, group: int, width: int) -> Found:
         """Routes of negative reduced cost in one class."""
+        if prices.profiles[group] < 0:
+            return Found(Routes.of([], []), 0.0)
         self._set_prices(prices, group)
         forward, backward = self._thinned(width)
         ends = self._completions(backward, self._meeting_time(), width) if width > 1 else self._no_ends
@@ -138,7 +143,9 @@ class Labeler:
         # charge no less, and they hold for the plans as well.
         self._forward.nodes["recalls"] = -1
         table = np.zeros(2 ** math.ceil(math.log2(2 * len(labels))), np.int32)
-        labels = labels[: _count(*list_labels(self._forward, ends, labels, table, self._work.halt, most))]
+        labels = labels[
+            : _count(*list_labels(self._forward, ends, self._work._replace(labels=labels), table, most))
+        ]
         chosen = np.flatnonzero(labels["closed"] <= most)
         ranks = labels["closed" if prices.rates[group] else "time"][chosen]
         return self._routes(
@@ -146,19 +153,32 @@ class Labeler:
         )
 
     def _set_memory(self) -> None:
+        self._sets["kept"], self._profile = set_of(self._kept | self._tracked), -1
+
+    def _turn_to(self, profile: int) -> None:
+        if (key := (self._limit, profile)) not in self._networks:
+            forward = forward_network(self._instance, self._profiles[profile], self._limit)
+            self._networks[key] = forward, backward_network(forward)
+        self._profile, (self._forward, self._backward) = profile, self._networks[key]
         for nodes in (self._forward.nodes, self._backward.nodes):
-            nodes["kept_low"], nodes["kept_high"] = set_of(self._kept | self._tracked).T
+            for name, sets in self._sets.items():
+                nodes[f"{name}_low"], nodes[f"{name}_high"] = sets.T
+        self._forward.rules["equal_low"], self._forward.rules["equal_high"] = self._equal
 
     def _set_prices(self, prices: Prices, group: int) -> None:
+        if prices.profiles[group] != self._profile:
+            self._turn_to(int(prices.profiles[group]))
         forward, backward, rate = self._forward, self._backward, prices.rates[group]
-        by_travel = self._objective is Objective.TOTAL_TRAVEL
+        shift = self._profiles[self._profile].shift
         forward.nodes["allowed"] = backward.nodes["allowed"] = prices.visits[group] > BARRED
-        forward.arcs[:] = rate * by_travel * self.travel - prices.visits[group]
-        forward.fees[:] = fees = prices.fees[group]  # the backward network shares them
+        forward.arcs[:] = rate * shift.travel_cost * self._travels[self._profile] - prices.visits[group]
+        forward.fees[:] = fees = (
+            prices.fees[group] + rate * shift.day_cost
+        )  # the backward network shares them
         for rules in (forward.rules, backward.rules):
             rules["least_fee"], rules["fees_differ"] = fees.min(), fees.min() < fees.max()
         self._set_tolls(prices, group)
-        forward.rules["end_weight"] = end_weight = 0 if by_travel else rate
+        forward.rules["end_weight"] = end_weight = rate * shift.time_cost
         backward.arcs[:] = forward.arcs.T + end_weight * backward.legs
 
     def _set_tolls(self, prices: Prices, group: int) -> None:
@@ -203,7 +223,9 @@ class Labeler:
         return Completions(labels, np.searchsorted(labels["node"], np.arange(len(nodes) + 1)), known_from)
 
     def _grow(self, network: Network, ends: Completions, width: int, most: float) -> np.ndarray:
-        network.rules["counts_stops"] = self._counts_stops
+        network.rules["counts_stops"] = (
+            self._counts_stops or network.rules["max_stops"][0] < len(self.travel) - 1
+        )
         ending, count = grow_labels(network, ends, self._work, width + (width == EXACT), most)
         if ending == layout.RUNAWAY:
             self._counts_stops = True
@@ -212,9 +234,13 @@ class Labeler:
 
     def _routes(self, labels: np.ndarray, chosen: np.ndarray) -> Routes:
         paths = np.zeros((len(chosen), labels["stops"][chosen].max(initial=1)), np.uint8)
-        values = np.zeros(len(chosen))
-        read_routes(self._forward, self.travel, labels, chosen, paths, values)
-        return Routes(paths, values)
+        sums, shift = np.zeros((len(chosen), 2)), self._profiles[self._profile].shift
+        read_routes(
+            self._forward, self._travels[self._profile], labels, self._work.spans, chosen, paths, sums
+        )
+        if self._forward.ways["rested"][-1]:  # some step had more ways than there is room for
+            raise OutOfRoomError
+        return Routes(paths, np.asarray(shift.cost(*sums.T)), np.full(len(chosen), self._profile, np.int16))
 
 
 @cache
@@ -223,11 +249,13 @@ def load_kernels() -> None:
     instance = Instance.from_dict(
         {"days": 1, "vehicles": 1, "customers": [{"id": "a", "patterns": [[1]]}], "travel": [[0, 1], [1, 0]]}
     )
-    labeler, one = Labeler(instance, Objective.TOTAL_TRAVEL, np.zeros(1, bool)), np.ones(1)
-    labeler.aim(Branch(one, one, Routes.of([], []), one), math.inf)
+    profile = Profile.of(instance.shift(1, 1), (((0.0, math.inf),),), Objective.TOTAL_TRAVEL)
+    labeler, one = Labeler(instance, [profile], np.zeros(1, bool)), np.ones(1)
+    labeler.aim(Branch(one, one, Routes.of([], []), one, one), math.inf)
     prices = Prices(
         np.zeros((1, 2)),
         one,
+        np.zeros(1, int),
         np.zeros((1, 4)),
         np.zeros((0, 2), bool),
         np.zeros((1, 0)),

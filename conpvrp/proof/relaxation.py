@@ -57,6 +57,8 @@ class Relaxation:
     def list_routes(self, cutoff: float, room: int) -> Routes:
         pool = Routes.of([], [])
         for group, most in enumerate(self.least_costs + self.slack(cutoff)):
+            if self.prices.profiles[group] < 0:
+                continue
             pool = Routes.joined(
                 [pool, self._labeler.every_route(self.prices, group, most, room)]
             ).best_per_set()

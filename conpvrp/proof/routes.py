@@ -1,4 +1,4 @@
-"""A table of routes. A route is the same on any day and for any vehicle."""
+"""A table of routes. A route is the same in every slot of its profile."""
 
 from __future__ import annotations
 
@@ -25,13 +25,16 @@ def set_of(members: np.ndarray) -> np.ndarray:
 class Routes:
     paths: np.ndarray  # nodes in order, padded with the depot
     values: np.ndarray
+    profiles: np.ndarray
 
     @classmethod
-    def of(cls, paths: Sequence[Sequence[int]], values: Sequence[float]) -> Routes:
+    def of(
+        cls, paths: Sequence[Sequence[int]], values: Sequence[float], profiles: Sequence[int] = ()
+    ) -> Routes:
         table = np.zeros((len(paths), max(map(len, paths), default=1)), np.uint8)
         for row, path in zip(table, paths, strict=True):
             row[: len(path)] = path
-        return cls(table, np.array(values, float))
+        return cls(table, np.array(values, float), np.array(profiles, np.int16))
 
     @classmethod
     def joined(cls, parts: Iterable[Routes]) -> Routes:
@@ -41,13 +44,15 @@ class Routes:
         for part in parts:
             paths[first : first + len(part), : part.paths.shape[1]] = part.paths
             first += len(part)
-        return cls(paths, np.concatenate([part.values for part in parts]))
+        return cls(
+            paths, np.concatenate([it.values for it in parts]), np.concatenate([it.profiles for it in parts])
+        )
 
     def __len__(self) -> int:
         return len(self.values)
 
     def __getitem__(self, chosen: np.ndarray) -> Routes:
-        return Routes(self.paths[chosen], self.values[chosen])
+        return Routes(self.paths[chosen], self.values[chosen], self.profiles[chosen])
 
     def path(self, row: int) -> list[int]:
         return [node for node in self.paths[row].tolist() if node]
@@ -81,17 +86,23 @@ class Routes:
         return np.bitwise_count(self.sets.view(np.uint64)).sum(axis=1) == self.stops
 
     def are_among(self, pool: Routes) -> np.ndarray:
-        """Which routes have no cycle and serve the same customers as a route of `pool`."""
-        sets = set(map(tuple, pool.sets[np.isin(pool.sets[:, 0], self.sets[:, 0])].tolist()))
-        return np.array([tuple(each) in sets for each in self.sets.tolist()], bool) & self.is_elementary
+        """Which routes have no cycle, and the customers and the profile of a route of `pool`."""
+        keys = set(pool._keys(np.isin(pool.sets[:, 0], self.sets[:, 0])))
+        return np.array([each in keys for each in self._keys(slice(None))], bool) & self.is_elementary
 
     def best_per_set(self) -> Routes:
-        return self[best_per_set(self.sets[:, 0], self.sets[:, 1], self.values)]
+        return self[best_per_set(self.sets[:, 0], self.sets[:, 1], self.values, self.profiles)]
+
+    def _keys(self, chosen: np.ndarray | slice) -> Iterable[tuple[int, ...]]:
+        return map(tuple, np.column_stack([self.sets[chosen], self.profiles[chosen]]).tolist())
 
 
-def best_per_set(low: np.ndarray, high: np.ndarray, values: np.ndarray) -> np.ndarray:
+def best_per_set(
+    low: np.ndarray, high: np.ndarray, values: np.ndarray, *further_keys: np.ndarray
+) -> np.ndarray:
     """The position of the least value of each set."""
-    order = np.lexsort((values, low, high))
+    keys = (low, high, *further_keys)
+    order = np.lexsort((values, *keys))
     is_first = np.ones(len(order), bool)
-    is_first[1:] = (np.diff(low[order]) != 0) | (np.diff(high[order]) != 0)
+    is_first[1:] = np.any([np.diff(key[order]) != 0 for key in keys], axis=0)
     return order[is_first]

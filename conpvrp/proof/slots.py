@@ -13,45 +13,102 @@ from itertools import product
 import numpy as np
 
 from conpvrp.problem.instance import Instance
-from conpvrp.problem.plan import Route
+from conpvrp.problem.objective import Objective
+from conpvrp.problem.plan import Route, TimedRoute
+from conpvrp.proof.profiles import Profile
+from conpvrp.proof.routes import Routes
 
 
 def useful_vehicles(instance: Instance) -> list[int]:
-    """Those that customers are fixed to, and one more for each other customer."""
+    """Those that customers are fixed to, and of each kind one more for each other customer."""
     fixed = [customer.vehicle for customer in instance.customers if customer.vehicle]
-    others = [vehicle for vehicle in range(1, instance.vehicles + 1) if vehicle not in fixed]
-    return sorted({*fixed, *others[: len(instance.customers) - len(fixed)]})
+    others = defaultdict(list)
+    for vehicle, shifts in enumerate(instance.shifts, 1):
+        if vehicle not in fixed:
+            others[shifts].append(vehicle)
+    return sorted(set(fixed).union(*(it[: len(instance.customers) - len(fixed)] for it in others.values())))
 
 
 class Slots:
-    """Days that every pattern has both or neither of get the same routes, and count as one, with a weight."""
+    """Days that no pattern, shift or window tells apart get the same routes, and count as one, with a weight.
 
-    def __init__(self, instance: Instance) -> None:
-        self._instance = instance
+    To skip a customer is an option with no slots.
+    """
+
+    def __init__(self, instance: Instance, objective: Objective) -> None:
+        self._instance, self.node_count = instance, len(instance.customers) + 1
         twins, vehicles = _twin_days(instance), useful_vehicles(instance)
         self._names = list(product(twins, vehicles))
         self.weights = np.array([len(days) for days, _ in self._names])
+        self.vehicle_of = np.tile(np.arange(len(vehicles)), len(twins))  # by slot; its rank among the useful
         self._days = [
             frozenset(
                 frozenset(each for each in twins if each[0] in pattern) for pattern in customer.patterns
             )
             for customer in instance.customers
         ]
-        number = {name: slot for slot, name in enumerate(self._names)}
-        options = [
-            (node, frozenset(number[each, vehicle] for each in days))
-            for node, customer in enumerate(instance.customers, 1)
-            for days in sorted(self._days[node - 1], key=sorted)
-            for vehicle in ([customer.vehicle] if customer.vehicle else vehicles)
-        ]
-        self._options = options
-        self.owner = np.array([node for node, _ in options])
+        self._options = options = list(self._possible_options(vehicles, objective))
+        self.owner = np.array([node for node, _ in options], int)
+        self.skip_costs = np.array(
+            [0.0 if it else instance.customers[node - 1].skip_cost for node, it in options]
+        )
         self.fills = np.zeros((len(options), len(self._names)), bool)
         for row, (_, slots) in zip(self.fills, options, strict=True):
             row[list(slots)] = True
         self._family = np.array(
             [self._days.index(each) for each in self._days]
         )  # the first with such patterns
+        self._set_costs(vehicles, objective)
+
+    def _possible_options(
+        self, vehicles: list[int], objective: Objective
+    ) -> Iterator[tuple[int, frozenset[int]]]:
+        instance, number = self._instance, {name: slot for slot, name in enumerate(self._names)}
+        for node, customer in enumerate(instance.customers, 1):
+            able = [vehicle for vehicle in vehicles if instance.may_serve(vehicle, customer)]
+            for days, vehicle in product(sorted(self._days[node - 1], key=sorted), able):
+                if all(
+                    customer.windows_on(it[0]) and not instance.shift(vehicle, it[0]).is_off for it in days
+                ):
+                    yield node, frozenset(number[each, vehicle] for each in days)
+            if objective.may_skip(customer):
+                yield node, frozenset()
+
+    def _set_costs(self, vehicles: list[int], objective: Objective) -> None:
+        """The fixed cost of a vehicle with only one slot goes on its route."""
+        instance, is_usable = self._instance, self.fills.any(axis=0)
+        named = {customer.vehicle for customer in instance.customers}
+        kinds = [(instance.shifts[it - 1], it in named and it) for it in vehicles]
+        self.fleet_kinds = np.array([kinds.index(each) for each in kinds])
+        fixed = np.array([shifts[0].fixed_cost * (objective is Objective.TOTAL_COST) for shifts, _ in kinds])
+        has_several = np.bincount(self.vehicle_of, is_usable) > 1
+        self.fixed_costs = fixed * has_several
+        extras = (fixed * ~has_several)[self.vehicle_of] / self.weights
+        windows = {
+            days: tuple(it.windows_on(days[0]) for it in instance.customers) for days, _ in self._names
+        }
+        numbers: dict[Profile, int] = {}
+        self.profile_of = np.full(len(self), -1)  # by slot; -1 where no one can be served
+        for slot in np.flatnonzero(is_usable):
+            days, vehicle = self._names[slot]
+            shift = instance.shift(vehicle, days[0])
+            profile = Profile.of(
+                shift._replace(day_cost=shift.day_cost + extras[slot]), windows[days], objective
+            )
+            self.profile_of[slot] = numbers.setdefault(profile, len(numbers))
+        self.profiles = list(numbers)
+
+    def routes(self, plan: Sequence[TimedRoute]) -> Routes:
+        """Those of a plan, but for vehicles that have no slots here."""
+        numbers = {
+            (day, it): self.profile_of[slot] for slot, (days, it) in enumerate(self._names) for day in days
+        }
+        kept = [(route, numbers[key]) for route in plan if (key := (route.day, route.vehicle)) in numbers]
+        return Routes.of(
+            [[self._instance.node_of[each] for each in route.ids] for route, _ in kept],
+            [self.profiles[number].value(route) for route, number in kept],
+            [number for _, number in kept],
+        )
 
     def __len__(self) -> int:
         return len(self.weights)
@@ -110,6 +167,8 @@ class Slots:
     def route_step(self, region: np.ndarray, slots: np.ndarray, is_open: np.ndarray) -> int:
         """A number that divides how many of `slots` have a route into `region`."""
         fills = self.fills[is_open & region[self.owner]]
+        if not len(fills):
+            return 1
         fills = fills[np.unique(numbered(fills), return_index=True)[1]]
         return max(1, int(np.gcd.reduce((fills & slots).sum(axis=1)))) if fills.sum(axis=0).max() <= 1 else 1
 
@@ -161,5 +220,7 @@ def _twin_days(instance: Instance) -> list[tuple[int, ...]]:
     patterns = sorted({pattern for customer in instance.customers for pattern in customer.patterns})
     twins = defaultdict(list)
     for day in range(1, instance.days + 1):
-        twins[tuple(day in pattern for pattern in patterns)].append(day)
-    return [tuple(days) for used, days in twins.items() if any(used)]
+        off = tuple(shifts[day - 1].is_off for shifts in instance.shifts)
+        windows = tuple(customer.windows_on(day) for customer in instance.customers)
+        twins[tuple(day in pattern for pattern in patterns), off, windows].append(day)
+    return [tuple(days) for (used, *_), days in twins.items() if any(used)]

@@ -16,6 +16,7 @@ from conpvrp.proof import branching
 from conpvrp.proof.branch import Branch, Cut, Goal, Split
 from conpvrp.proof.counting import Counts
 from conpvrp.proof.cuts import violated_cuts
+from conpvrp.proof.hiring import by_vehicle
 from conpvrp.proof.integer_model import IntegerModel, placements
 from conpvrp.proof.kernels.layout import MAX_MARKS
 from conpvrp.proof.master import Master
@@ -50,7 +51,9 @@ class Tree:
         self._slots, self._labeler, self.goal, self._host = slots, labeler, goal, host
         known = known[known.values <= goal.limit]
         everything = np.ones(len(slots.owner), bool)
-        self._open = [Branch(everything, np.zeros(len(slots), int), known, np.zeros(len(known), int))]
+        self._open = [
+            Branch(everything, slots.profile_of, known, known.profiles, slots.fixed_costs * goal.rate > 0)
+        ]
         self._undecided = math.inf  # the least bound of a branch that could be neither closed nor split
         self._listable_slack, self._seconds_lost = math.inf, 0.0
         self._started = time.monotonic()
@@ -96,6 +99,8 @@ class Tree:
             master, heir = relaxation.master, self._heir(branch, relaxation)
             if not branch.depth:
                 self.known = heir.columns
+            if split := by_vehicle(heir, self._slots, master.hire_shares):
+                return split
             if master.is_artificial and branch.penalty < _MOST_PENALTY:
                 return [replace(heir, penalty=10 * branch.penalty)]
             if self.goal.rate and (split := Counts(heir, master, self._slots).of_all()):
@@ -186,13 +191,16 @@ class Tree:
 
     def _solve(self, branch: Branch, routes: Routes) -> float:
         """Hand in the best plan of these routes. Returns a bound on the plans that use no others."""
-        integer = IntegerModel(self._slots, branch.is_open, routes, self.goal.rate, self.goal.cutoff + 1e-4)
+        paid = self.goal.rate * branch.paid
+        integer = IntegerModel(
+            self._slots, branch.is_open, routes, self.goal.rate, self.goal.cutoff + 1e-4 - paid
+        )
         outcome = self._host.solve_integer(integer.model, 3.0)
         if outcome.values is not None:
             self._host.offer(self._slots.plan(integer.paths(outcome.values)))
         if outcome.stop is Stop.INFEASIBLE:
             return math.inf
-        return -math.inf if outcome.bound is None else outcome.bound
+        return -math.inf if outcome.bound is None else outcome.bound + paid
 
     def _forbid_cycles(self, master: Master) -> bool:
         cyclic = (master.shares > 1e-6) & ~master.columns.is_elementary

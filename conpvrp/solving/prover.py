@@ -11,6 +11,7 @@ import numpy as np
 
 from conpvrp.formulations.grid import value_grid
 from conpvrp.problem.instance import Instance
+from conpvrp.problem.objective import Objective
 from conpvrp.problem.plan import Route
 from conpvrp.proof.branch import Goal
 from conpvrp.proof.kernels.layout import MAX_NODES
@@ -41,11 +42,16 @@ _TREE = "branch and price on the route model"
 
 
 def is_within_reach(instance: Instance) -> bool:
-    if len(instance.places) > MAX_NODES:
+    if len(instance.customers) >= MAX_NODES:
         return False
     vehicles = len(useful_vehicles(instance))
     options = vehicles * sum(len(customer.patterns) for customer in instance.customers)
     return options <= _MOST_OPTIONS and vehicles * instance.days <= _MOST_SLOTS
+
+
+def _has_costs_paid_once(tracker: Tracker) -> bool:
+    rules = {"fixed_cost", "skip_cost"}.intersection(tracker.instance.further_rules)
+    return tracker.objective is Objective.TOTAL_COST and bool(rules)
 
 
 class Prover:
@@ -54,11 +60,10 @@ class Prover:
     def __init__(self, tracker: Tracker) -> None:
         off_the_clock(tracker, load_kernels)
         self._tracker, self.halt = tracker, np.zeros(1, bool)
-        self._slots = Slots(tracker.instance)
-        self._labeler = Labeler(tracker.instance, tracker.objective, self.halt)
+        self._slots = slots = Slots(tracker.instance, tracker.objective)
         self._grid = value_grid(tracker.instance, tracker.objective) or 0.0
-        if not tracker.objective.is_min_max:
-            self._grid *= int(np.gcd.reduce(self._slots.weights))
+        if not tracker.objective.is_min_max and not _has_costs_paid_once(tracker):
+            self._grid *= int(np.gcd.reduce(slots.weights))
         self._known = Routes.of([], [])
         self._bisect_at = tracker.elapsed + 0.3 * tracker.remaining
         self._goal: Goal | None = None  # of the tree on a sum
@@ -124,6 +129,11 @@ class Prover:
 
     def _prove(self) -> Iterator[None]:
         tracker = self._tracker
+        if len(set(self._slots.owner)) < len(tracker.instance.customers):
+            return tracker.raise_bound(math.inf, _ROOT)
+        if not self._slots.profiles:  # everyone has to be skipped
+            return tracker.raise_bound(tracker.offer([]).value, _ROOT)
+        self._labeler = Labeler(tracker.instance, self._slots.profiles, self.halt)
         if tracker.value is None:
             yield from self._decide(None)
         while (
@@ -132,8 +142,10 @@ class Prover:
             yield from self._decide(value)
             if tracker.value == value:
                 return
-        if tracker.value and not tracker.is_settled:
-            yield from self._minimise_sum(tracker.value)
+        while (value := tracker.value) and not tracker.is_settled:
+            yield from self._minimise_sum(value)
+            if not self._is_far_below(value):
+                return
 
     def _decide(self, value: float | None) -> Iterator[None]:
         """Find a plan below `value`, or any plan, or prove that there is none."""
@@ -178,17 +190,21 @@ class Prover:
             if bound > (self._tracker.bound or 0.0):
                 self._tracker.raise_bound(bound, _TREE if tree.branches_done > 1 else _ROOT)
             yield
+            if self._is_far_below(value):
+                self._known = tree.known
+                return
             self._lower_cutoff()
+
+    def _is_far_below(self, value: float) -> bool:
+        """Then the LP has the wrong scale, as after a first plan that skips nearly everyone."""
+        return (self._tracker.value or 0.0) < 0.25 * value
 
     def _lower_cutoff(self) -> None:
         if self._goal is not None and self._tracker.value is not None:
             self._goal.cutoff = self._goal.rate * self._worth_finding(self._tracker.value)
 
     def _tree(self, goal: Goal) -> Tree:
-        tracker = self._tracker
-        routes = tracker.routes
-        paths = [[tracker.instance.node_of[each] for each in route.ids] for route in routes]
-        best = Routes.of(paths, [tracker.objective.of_route(tracker.instance, route) for route in routes])
+        best = self._slots.routes(self._tracker.routes)
         return Tree(self._slots, self._labeler, goal, self, Routes.joined([self._known, best]))
 
     def _worth_finding(self, value: float) -> float:

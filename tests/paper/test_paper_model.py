@@ -6,10 +6,11 @@ import pytest
 import brute_force
 import conpvrp
 from cases import BACKENDS, DATA, OBJECTIVES, assert_proved, needs_data, random_instance, small_cases
-from conpvrp import Customer, InputError, Instance
+from conpvrp import Customer, InputError, Instance, read
 from conpvrp.formulations.paper import build_paper_model
 from conpvrp.formulations.paper.build import estimated_nonzeros
 from conpvrp.problem.objective import Objective
+from conpvrp.solving.api import model_text
 from conpvrp.solving.settings import make_settings
 from conpvrp.solving.tracker import Tracker
 from conpvrp_backends import get_backend
@@ -122,3 +123,17 @@ def test_published_optima_of_the_six_customer_files():
         )
         uncounted_service = cell["objective"] == "f1" or (cell["objective"] == "f2" and not extra)
         assert_proved(result, float(cell["value"]) + uncounted_service)
+
+
+def test_further_rules_are_refused_by_name():
+    instance = random_instance(1, traffic=("none",)).replace(
+        fleet=[{"count": 3, "max_duration": 50}], departure="free"
+    )
+    with pytest.raises(InputError, match="departure, max_duration: the paper's model lacks these rules"):
+        solve(instance, method="paper")
+
+
+def test_a_plain_fleet_under_total_cost_is_the_papers_problem():
+    instance = read("bakery")
+    named = instance.replace(fleet=[{"name": "Van", "count": instance.vehicles}])
+    assert model_text(named, "total-cost", (), "lp") == model_text(instance, "total-travel", (), "lp")

@@ -3,7 +3,7 @@ import random
 import pytest
 
 import brute_force
-from cases import OBJECTIVES, random_instance
+from cases import ALL_OBJECTIVES, OBJECTIVES, random_fleet_instance, random_instance
 from conpvrp import Customer, Instance, Route, check
 
 
@@ -106,3 +106,21 @@ def test_any_single_route_is_judged_as_brute_force_does(objective):
         assert (verdict.value if verdict.ok else float("inf")) == pytest.approx(expected), seed
         feasible += verdict.ok
     assert 100 < feasible < 350
+
+
+@pytest.mark.parametrize("first_seed", range(0, 600, 200))
+def test_a_route_under_any_mix_of_rules_is_judged_as_brute_force_does(first_seed):
+    feasible = 0
+    for seed in range(first_seed, first_seed + 200):
+        instance, rng = random_fleet_instance(seed), random.Random(seed)
+        order, day = rng.sample(range(1, 5), rng.randint(1, 4)), rng.randint(1, instance.days)
+        route = Route(day, 1, [f"c{node - 1}" for node in order])
+        expected = brute_force.route_values(instance, instance.vehicle_types[0], day, order)
+        for objective in ALL_OBJECTIVES:
+            verdict = check(instance, [route], objective)
+            assert all(it.day is None for it in verdict.violations) == bool(expected), (seed, objective)
+            if expected:
+                value = verdict.objective.of_route(instance, verdict.routes[0])
+                assert value == pytest.approx(expected[objective], abs=1e-5), (seed, objective)
+        feasible += bool(expected)
+    assert 40 < feasible < 160

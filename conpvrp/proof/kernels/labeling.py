@@ -12,7 +12,8 @@ import numpy as np
 
 from conpvrp.kernels.jit import Record, entry, inlined, kernel
 from conpvrp.proof.kernels.layout import DONE, HALTED, OUT_OF_ROOM, RUNAWAY, Completions, Network, Workspace
-from conpvrp.proof.kernels.steps import begin, can_complete, closed_cost, move, ready_at, tolls_of
+from conpvrp.proof.kernels.spans import outdoes
+from conpvrp.proof.kernels.steps import begin, can_complete, closed_cost, move, tolls_of, ways_to
 
 
 @entry
@@ -21,7 +22,7 @@ def grow_labels(
 ) -> tuple[int, int]:
     """Returns how it ended and the number of labels. A small `width` makes it a heuristic."""
     labels, new = work.labels, work.rivals[0, 0]  # the depot has no rivals, so this record is spare
-    begin(network, labels[0])
+    begin(network, labels[0], work.spans)
     for node in range(len(network.nodes)):
         work.rival_counts[node] = 0
     count, waiting = 1, _branch_out(network, ends, work, 0, 0, width, most)
@@ -29,15 +30,24 @@ def grow_labels(
         if work.halt[0]:
             return HALTED, count
         time, parent, at = work.queue[0].time, work.queue[0].parent, work.queue[0].node
-        waiting = _pop(work.queue, waiting)
+        way, waiting = network.ways[work.queue[0].way], _pop(work.queue, waiting)
+        if network.rules[0].has_spans:
+            ways_to(network, labels[parent], work.spans[parent], at)
         _step(network, labels[parent], at, new)
-        if _is_beaten(network, work, at, new, width):
+        if _is_beaten(network, work, at, new, way, width):
             continue
         if new.stops >= len(network.nodes):
             return RUNAWAY, count
         is_full = work.rival_counts[at] == work.rivals.shape[1]
-        if is_full or count == len(labels) or waiting + len(network.nodes) > len(work.queue):
+        if (
+            is_full
+            or count == len(labels)
+            or waiting + len(network.nodes) * len(network.ways) > len(work.queue)
+        ):
             return OUT_OF_ROOM, count
+        new.label = count
+        if network.rules[0].has_spans:
+            work.spans[count] = way
         _admit(network, work, at, new, width)
         label = labels[count]
         label.time, label.cost, label.load, label.floor = time, new.cost, new.load, work.rivals[at, 0].cost
@@ -49,7 +59,7 @@ def grow_labels(
             new.stops,
         )
         label.marks = new.marks
-        label.closed = closed_cost(network, label)
+        label.closed = closed_cost(network, label, work.spans[count])
         waiting = _branch_out(network, ends, work, count, waiting, width, most)
         count += 1
     return DONE, count
@@ -60,19 +70,18 @@ def _branch_out(
     network: Network, ends: Completions, work: Workspace, index: int, waiting: int, width: int, most: float
 ) -> int:
     label, new, rules = work.labels[index], work.rivals[0, 0], network.rules[0]
-    if rules.counts_stops and label.stops == len(network.nodes) - 1:
+    if rules.counts_stops and label.stops >= min(rules.max_stops, len(network.nodes) - 1):
         return waiting
     for rank in range(network.successors.shape[1]):
         following = network.successors[label.node, rank]
         if not following:
             break
-        time = ready_at(network, label, following)
-        if time == np.inf:
-            continue
-        _step(network, label, following, new)
-        is_hopeful = can_complete(network, ends, following, time, new, most)
-        if is_hopeful and not _is_beaten(network, work, following, new, width):
-            waiting = _push(work.queue, waiting, time, index, following, new.stops)
+        for choice in range(ways_to(network, label, work.spans[index], following)):
+            way = network.ways[choice]
+            _step(network, label, following, new)
+            is_hopeful = can_complete(network, ends, following, way, new, most)
+            if is_hopeful and not _is_beaten(network, work, following, new, way, width):
+                waiting = _push(work.queue, waiting, way.soonest, index, following, choice, new.stops)
     return waiting
 
 
@@ -102,7 +111,13 @@ def _covers(network: Network, one: Record, other: Record) -> bool:
 
 
 @inlined
-def _is_beaten(network: Network, work: Workspace, at: int, new: Record, width: int) -> bool:
+def _is_in_time(network: Network, one: Record, other: Record) -> bool:
+    """No label that is still to come is sooner than `one`."""
+    return not network.rules[0].has_spans or outdoes(one, other, one.soonest)
+
+
+@inlined
+def _is_beaten(network: Network, work: Workspace, at: int, new: Record, way: Record, width: int) -> bool:
     count = work.rival_counts[at]
     if count == width and work.rivals[at, count - 1].cost <= new.cost:
         return True
@@ -110,7 +125,7 @@ def _is_beaten(network: Network, work: Workspace, at: int, new: Record, width: i
         rival = work.rivals[at, index]
         if rival.cost > new.cost:
             break
-        if _covers(network, rival, new):
+        if _covers(network, rival, new) and _is_in_time(network, work.spans[rival.label], way):
             return True
     return False
 
@@ -119,7 +134,9 @@ def _is_beaten(network: Network, work: Workspace, at: int, new: Record, width: i
 def _admit(network: Network, work: Workspace, at: int, new: Record, width: int) -> None:
     rivals, count = work.rivals, 0
     for index in range(work.rival_counts[at]):
-        if rivals[at, index].cost < new.cost or not _covers(network, new, rivals[at, index]):
+        rival = rivals[at, index]
+        is_covered = rival.cost >= new.cost and _covers(network, new, rival)
+        if not is_covered or not _is_in_time(network, work.spans[new.label], work.spans[rival.label]):
             if count < index:
                 rivals[at, count] = rivals[at, index]
             count += 1
@@ -136,12 +153,13 @@ def _is_sooner(one: Record, time: float, stops: int) -> bool:
 
 
 @kernel
-def _push(queue: np.ndarray, size: int, time: float, parent: int, node: int, stops: int) -> int:
+def _push(queue: np.ndarray, size: int, time: float, parent: int, node: int, way: int, stops: int) -> int:
     at = size
     while at and not _is_sooner(queue[(at - 1) >> 1], time, stops):
         queue[at] = queue[(at - 1) >> 1]
         at = (at - 1) >> 1
     queue[at].time, queue[at].parent, queue[at].node, queue[at].stops = time, parent, node, stops
+    queue[at].way = way
     return size + 1
 
 

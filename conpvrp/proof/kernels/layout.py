@@ -13,24 +13,32 @@ import numpy as np
 
 MAX_NODES = 128  # the depot included
 MAX_MARKS = 63
+MAX_WAYS = 4096  # from one label to one node
 DONE, OUT_OF_ROOM, HALTED, RUNAWAY = range(4)  # RUNAWAY: a cycle that takes next to no time
-TRAVEL, END, LAST_START = range(3)  # what a route's value is
+DURATION, LAST_START = range(2)  # which time counts in a route's value
 
 
-def _record(**fields: str) -> np.dtype:
-    return np.dtype([(name, kind) for kind, names in fields.items() for name in names.split()], align=True)
+def _record(*parts: tuple[str, np.dtype], **fields: str) -> np.dtype:
+    plain = [(name, kind) for kind, names in fields.items() for name in names.split()]
+    return np.dtype([*parts, *plain], align=True)
 
 
+SPAN = _record(f8="first last soonest latest", b1="rested")  # `rested`: it owes no break
 NODE = _record(
-    f8="service opens closes demand latest",  # `latest` is the last useful end of service; `kept`, its ng-set
+    # `latest` is the last useful end of service; `home`, the least time from then on; `kept`, its ng-set
+    f8="service opens closes demand latest home",
     i8="low high kept_low kept_high apart_low apart_high needs_low needs_high regions cuts recalls",
+    i4="window_count",
     b1="allowed",
 )
 RULES = _record(
-    f8="departure day_length limit capacity end_weight least_fee",
+    ("first_span", SPAN),
+    ("late_span", SPAN),  # the beginnings that spare the break
+    f8="begin last_begin departure day_length longest limit capacity end_weight least_fee break_from break_by"
+    " break_length",
     i8="equal_low equal_high cuts rewarded",  # labels compare only if they agree on the `equal` nodes
-    i4="value_kind min_stops",
-    b1="has_speeds is_step counts_stops fees_differ",
+    i4="value_kind min_stops max_stops",
+    b1="has_speeds is_step has_spans counts_stops fees_differ",
 )
 LABEL = _record(
     f8="time cost load floor closed",  # `floor`: least cost so far at the node; `closed`: as a whole route
@@ -38,8 +46,8 @@ LABEL = _record(
     i4="parent",
     i2="node stops",
 )
-RIVAL = _record(f8="cost load", i8="low high marks stops")
-WAITING = _record(f8="time", i4="parent", i2="node stops")
+RIVAL = _record(f8="cost load", i8="low high marks", i4="stops label")
+WAITING = _record(f8="time", i4="parent", u2="way", u1="node stops")
 
 
 class Network(NamedTuple):
@@ -51,6 +59,8 @@ class Network(NamedTuple):
     successors: np.ndarray  # by node, the customers to try next, padded with the depot
     fees: np.ndarray  # by the number of stops of the whole route
     tolls: np.ndarray  # by mark; the rules list the negative ones as `rewarded`
+    windows: np.ndarray  # by node and rank, its two ends
+    ways: np.ndarray  # room for the spans of one step
 
 
 class Completions(NamedTuple):
@@ -63,6 +73,7 @@ class Completions(NamedTuple):
 
 class Workspace(NamedTuple):
     labels: np.ndarray
+    spans: np.ndarray  # by label; untouched unless the rules have spans
     queue: np.ndarray
     rivals: np.ndarray  # per node, by cost: the labels that may still dominate a later one
     rival_counts: np.ndarray

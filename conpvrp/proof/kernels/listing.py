@@ -4,46 +4,48 @@ from __future__ import annotations
 
 import numpy as np
 
-from conpvrp.kernels.jit import Record, entry, inlined, kernel
-from conpvrp.proof.kernels.layout import DONE, HALTED, OUT_OF_ROOM, Completions, Network
-from conpvrp.proof.kernels.steps import begin, can_complete, closed_cost, move, ready_at
+from conpvrp.kernels.jit import entry, inlined, kernel
+from conpvrp.proof.kernels.layout import DONE, HALTED, OUT_OF_ROOM, Completions, Network, Workspace
+from conpvrp.proof.kernels.spans import outdoes
+from conpvrp.proof.kernels.steps import begin, can_complete, closed_cost, move, ways_to
 
 _SAME_COST = 1e-11  # the same prices, added in another order
 
 
 @entry
 def list_labels(
-    network: Network, ends: Completions, labels: np.ndarray, table: np.ndarray, halt: np.ndarray, most: float
+    network: Network, ends: Completions, work: Workspace, table: np.ndarray, most: float
 ) -> tuple[int, int]:
-    """Dynamic programming over (set, last node). `table` is a hash table of zeros, larger than `labels`."""
-    begin(network, labels[0])
+    """Dynamic programming over (set, last node). `table` is a hash table of zeros, larger than the labels."""
+    labels, spans, rules = work.labels, work.spans, network.rules[0]
+    begin(network, labels[0], spans)
     index, count = 0, 1
     while index < count:
-        if halt[0]:
+        if work.halt[0]:
             return HALTED, count
-        if count + len(network.nodes) > len(labels):
-            return OUT_OF_ROOM, count
         label = labels[index]
         if index:
-            label.closed = closed_cost(network, label)
-        for following in range(1, len(network.nodes)):
-            time = ready_at(network, label, following)
-            if time == np.inf:
-                continue
-            node, new = network.nodes[following], labels[count]
-            move(network, label, following, new)
-            new.low, new.high = label.low | node.low, label.high | node.high
-            new.time, new.parent, new.node = time, index, following
-            if can_complete(network, ends, following, time, new, most):
-                count += _file(labels, table, count)
+            label.closed = closed_cost(network, label, spans[index])
+        for following in range(1, len(network.nodes) if label.stops < rules.max_stops else 0):
+            for choice in range(ways_to(network, label, spans[index], following)):
+                if count == len(labels):
+                    return OUT_OF_ROOM, count
+                node, new, way = network.nodes[following], labels[count], network.ways[choice]
+                move(network, label, following, new)
+                new.low, new.high = label.low | node.low, label.high | node.high
+                new.time, new.parent, new.node = way.soonest, index, following
+                if can_complete(network, ends, following, way, new, most):
+                    if rules.has_spans:
+                        spans[count] = way
+                    count += _file(network, work, table, count)
         index += 1
     return DONE, count
 
 
 @kernel
-def _file(labels: np.ndarray, table: np.ndarray, count: int) -> int:
+def _file(network: Network, work: Workspace, table: np.ndarray, count: int) -> int:
     """Keep the newest label unless one with its set and node is as good. Returns the room it takes."""
-    new = labels[count]
+    labels, new = work.labels, work.labels[count]
     mixed = (new.low ^ (new.low >> 29)) * 0x2545F4914F6CDD1D + (
         new.high ^ (new.high >> 31)
     ) * 0x1B873593CC9E2D51
@@ -51,10 +53,14 @@ def _file(labels: np.ndarray, table: np.ndarray, count: int) -> int:
     while table[at]:
         old = labels[table[at]]
         if old.low == new.low and old.high == new.high and old.node == new.node:
-            if _is_as_good(old, new):
+            if _is_as_good(network, work, table[at], count):
                 return 0
-            if _is_as_good(new, old):  # it has as many stops, so it has no children yet
+            if _is_as_good(
+                network, work, count, table[at]
+            ):  # it has as many stops, so it has no children yet
                 labels[table[at]] = new
+                if network.rules[0].has_spans:
+                    work.spans[table[at]] = work.spans[count]
                 return 0
         at = (at + 1) & (len(table) - 1)
     table[at] = count
@@ -62,8 +68,12 @@ def _file(labels: np.ndarray, table: np.ndarray, count: int) -> int:
 
 
 @inlined
-def _is_as_good(one: Record, other: Record) -> bool:
-    return one.time <= other.time and one.cost <= other.cost + _SAME_COST
+def _is_as_good(network: Network, work: Workspace, one: int, other: int) -> bool:
+    return (
+        work.labels[one].time <= work.labels[other].time
+        and work.labels[one].cost <= work.labels[other].cost + _SAME_COST
+        and (not network.rules[0].has_spans or outdoes(work.spans[one], work.spans[other], -np.inf))
+    )
 
 
 @entry
@@ -82,6 +92,8 @@ def price_paths(
             low, high = sets[row, 0] & cuts[cut, 0], sets[row, 1] & cuts[cut, 1]
             toll += tolls[cut] * (((low & (low - 1)) | (high & (high - 1)) != 0) | ((low != 0) & (high != 0)))
         for group in range(len(prices)):
+            if out[row, group] == np.inf:
+                continue
             total = toll
             for stop in range(paths.shape[1]):
                 total -= prices[group, paths[row, stop]]

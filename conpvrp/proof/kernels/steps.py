@@ -8,11 +8,13 @@ from numba.cpython.unsafe.numbers import trailing_zeros
 from conpvrp.kernels.jit import Record, entry, inlined, kernel
 from conpvrp.kernels.traffic import drive
 from conpvrp.problem.limits import TOLERANCE
-from conpvrp.proof.kernels.layout import LAST_START, TRAVEL, Completions, Network
+from conpvrp.proof.kernels.layout import LAST_START, Completions, Network
+from conpvrp.proof.kernels.spans import best_ending, least_duration, served_ways
 
 
 @kernel
-def begin(network: Network, label: Record) -> None:
+def begin(network: Network, label: Record, spans: np.ndarray) -> None:
+    spans[0] = network.rules[0].first_span
     label.time, label.cost, label.load, label.closed = network.rules[0].departure, 0.0, 0.0, np.inf
     label.low, label.high, label.parent, label.node, label.stops = 0, 0, -1, 0, 0
     label.marks = 0
@@ -38,39 +40,43 @@ def move(network: Network, label: Record, following: int, new: Record) -> None:
 
 
 @inlined
-def ready_at(network: Network, label: Record, following: int) -> float:
-    """When the service at `following` can end, or infinity if the label cannot go there."""
+def ways_to(network: Network, label: Record, span: Record, following: int) -> int:
+    """Fill in the network's `ways` to end the service at `following`, and count them."""
     node, rules = network.nodes[following], network.rules[0]
     if not node.allowed or (label.low & node.apart_low) | (label.high & node.apart_high):
-        return np.inf
+        return 0
     if label.load + node.demand > rules.capacity:
-        return np.inf
+        return 0
+    if rules.has_spans:
+        return served_ways(network, span, label.node, following)
     leg = network.legs[label.node, following]
     arrival = label.time + leg
     if rules.has_speeds:
         closes = network.nodes[label.node].closes
         arrival = drive(network.intervals, rules.is_step, label.time, closes, leg, -np.inf)[1]
-    ready = max(arrival, node.opens) + node.service
-    return ready if ready <= node.latest else np.inf
+    network.ways[0].soonest = ready = max(arrival, node.opens) + node.service
+    return 1 if ready <= node.latest else 0
 
 
 @kernel
-def time_value(network: Network, label: Record) -> float:
-    """The return, or the last start if that is the objective. Infinity if the day is too short."""
+def time_value(network: Network, label: Record, span: Record) -> float:
+    """The duration, or the last start if that is the objective. Infinity if the day is too short."""
     node, rules = network.nodes[label.node], network.rules[0]
+    if rules.has_spans:
+        return best_ending(network, span, label.node)
     by_start = rules.value_kind == LAST_START
     soon_enough = rules.day_length if by_start else -np.inf
     leg = network.legs[label.node, 0]
     leave, end = drive(network.intervals, rules.is_step, label.time, node.closes, leg, soon_enough)
     if end > rules.day_length + TOLERANCE:
         return np.inf
-    return leave - node.service if by_start else end
+    return leave - node.service if by_start else end - rules.begin
 
 
 @kernel
-def closed_cost(network: Network, label: Record) -> float:
+def closed_cost(network: Network, label: Record, span: Record) -> float:
     """The reduced cost of the route that goes home from here, or infinity if it may not."""
-    rules, value = network.rules[0], time_value(network, label)
+    rules, value = network.rules[0], time_value(network, label, span)
     if label.stops < rules.min_stops or value == np.inf or value > rules.limit:
         return np.inf
     if rules.equal_low | rules.equal_high:
@@ -83,12 +89,13 @@ def closed_cost(network: Network, label: Record) -> float:
 
 
 @inlined
-def can_complete(network: Network, ends: Completions, at: int, time: float, new: Record, most: float) -> bool:
+def can_complete(network: Network, ends: Completions, at: int, way: Record, new: Record, most: float) -> bool:
     """Whether some way home from `at` may bring the cost of `new` to `most` or less."""
+    time = way.soonest
     if time < ends.known_from:
         return True
     node, rules = network.nodes[at], network.rules[0]
-    most -= new.cost + rules.end_weight * time
+    most -= new.cost + rules.end_weight * (least_duration(way) if rules.has_spans else time - rules.begin)
     # Joining two halves can refund a toll that both paid, or charge one that neither did.
     paid_here, entered, half_met = (
         node.cuts & ~new.marks,
@@ -110,6 +117,8 @@ def can_complete(network: Network, ends: Completions, at: int, time: float, new:
         if end.floor > hopeless:
             break
         if end.cost <= hopeless and end.load <= room and not (end.low & low) | (end.high & high):
+            if new.stops + end.stops > rules.max_stops + 1 and rules.counts_stops:
+                continue
             refund = tolls_of(network, paid_here & ~end.marks | entered & end.marks)
             due = network.fees[new.stops + end.stops - 1] + tolls_of(network, half_met & end.marks)
             if end.cost + due - refund <= most:
@@ -122,11 +131,12 @@ def read_routes(
     network: Network,
     travel: np.ndarray,
     labels: np.ndarray,
+    spans: np.ndarray,
     chosen: np.ndarray,
     paths: np.ndarray,
-    values: np.ndarray,
+    sums: np.ndarray,
 ) -> None:
-    """Write out the path and the value of each chosen label."""
+    """Write out the path, the travel and the time value of each chosen label."""
     for row in range(len(chosen)):
         index, following, driven = chosen[row], 0, 0.0
         while index > 0:
@@ -134,5 +144,5 @@ def read_routes(
             paths[row, label.stops - 1] = label.node
             driven += travel[label.node, following]
             index, following = label.parent, label.node
-        by_travel = network.rules[0].value_kind == TRAVEL
-        values[row] = driven + travel[0, following] if by_travel else time_value(network, labels[chosen[row]])
+        sums[row, 0] = driven + travel[0, following]
+        sums[row, 1] = time_value(network, labels[chosen[row]], spans[chosen[row]])
