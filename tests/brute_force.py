@@ -61,7 +61,9 @@ class Tour:
         if self.rest:
             first, last = self.rest.window[0], self.rest.window[1] - self.rest.duration
             turns = [it - before for it in self.changes for before in (0, self.rest.duration)]
-            starts = ["leaving", "arriving", first, last, *(it for it in turns if first < it < last)]
+            starts = ["arriving", last]
+            if self.changes:
+                starts += ["leaving", first, *(it for it in turns if first < it < last)]
             rests = ["begins late", "ends early", *product(range(len(self.legs)), starts)]
         return product(product(*self.windows), rests)
 

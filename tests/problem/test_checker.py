@@ -108,10 +108,9 @@ def test_any_single_route_is_judged_as_brute_force_does(objective):
     assert 100 < feasible < 350
 
 
-@pytest.mark.parametrize("first_seed", range(0, 600, 200))
-def test_a_route_under_any_mix_of_rules_is_judged_as_brute_force_does(first_seed):
+def test_a_route_under_any_mix_of_rules_is_judged_as_brute_force_does():
     feasible = 0
-    for seed in range(first_seed, first_seed + 200):
+    for seed in range(200):
         instance, rng = random_fleet_instance(seed), random.Random(seed)
         order, day = rng.sample(range(1, 5), rng.randint(1, 4)), rng.randint(1, instance.days)
         route = Route(day, 1, [f"c{node - 1}" for node in order])

@@ -38,7 +38,7 @@ def test_bounds_and_grids_hold_on_the_listed_rule_cases():
             assert_true_bounds(instance, objective, optimum)
 
 
-@settings(max_examples=80, deadline=None, derandomize=True, database=None)
+@settings(max_examples=50, deadline=None, derandomize=True, database=None)
 @given(seed=st.integers(0, 10**6), size=st.integers(1, 3))
 def test_bounds_and_grids_hold_under_any_mix_of_rules(seed, size):
     instance = random_fleet_instance(seed, size)

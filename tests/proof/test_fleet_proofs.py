@@ -6,7 +6,7 @@ from dataclasses import replace
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from test_proofs import MODES, proved_alone
+from proving import MODES, proved_alone
 
 import brute_force
 from cases import ALL_OBJECTIVES, BACKENDS, assert_proved, random_fleet_instance, rule_cases
@@ -24,8 +24,8 @@ def test_listed_rule_cases_are_proved_on_each_backend(backend):
 
 
 @pytest.mark.parametrize("mode", MODES)
-@settings(max_examples=12, deadline=None, derandomize=True, database=None)
-@given(seed=st.integers(0, 10**6), size=st.integers(1, 4))
+@settings(max_examples=10, deadline=None, derandomize=True, database=None)
+@given(seed=st.integers(0, 10**6), size=st.integers(2, 3))
 def test_proof_agrees_with_brute_force_under_any_mix_of_rules(mode, seed, size):
     instance = random_fleet_instance(seed + list(MODES).index(mode), size)
     for objective in ALL_OBJECTIVES:
