@@ -6,7 +6,7 @@ import pytest
 import brute_force
 import conpvrp
 from cases import BACKENDS, DATA, OBJECTIVES, assert_proved, needs_data, random_instance, small_cases
-from conpvrp import Customer, InputError, Instance, read
+from conpvrp import Customer, InputError, Instance
 from conpvrp.formulations.paper import build_paper_model
 from conpvrp.formulations.paper.build import estimated_nonzeros
 from conpvrp.problem.objective import Objective
@@ -130,10 +130,10 @@ def test_further_rules_are_refused_by_name():
         fleet=[{"count": 3, "max_duration": 50}], departure="free"
     )
     with pytest.raises(InputError, match="departure, max_duration: the paper's model lacks these rules"):
-        solve(instance, method="paper")
+        conpvrp.solve(instance, method="paper")
 
 
 def test_a_plain_fleet_under_total_cost_is_the_papers_problem():
-    instance = read("bakery")
+    instance = conpvrp.read("bakery")
     named = instance.replace(fleet=[{"name": "Van", "count": instance.vehicles}])
     assert model_text(named, "total-cost", (), "lp") == model_text(instance, "total-travel", (), "lp")
