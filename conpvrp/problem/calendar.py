@@ -1,15 +1,15 @@
-"""Ties day numbers to dates and times to the clock. It changes no rule of the problem."""
+"""Ties day numbers to dates and times to the clock. Only its holidays are a rule."""
 
 from __future__ import annotations
 
 import datetime
-from typing import Annotated, Self
+from typing import Annotated, Any, Self
 
-from pydantic import Field, field_validator, model_validator
+from pydantic import Field, SerializerFunctionWrapHandler, field_validator, model_serializer, model_validator
 
 from conpvrp.problem.errors import choose
 from conpvrp.problem.frequencies import WEEKDAYS
-from conpvrp.problem.validation import Record
+from conpvrp.problem.validation import Pairs, Record, Text
 
 
 class Calendar(Record):
@@ -18,6 +18,18 @@ class Calendar(Record):
     start: datetime.date
     working_days: Annotated[tuple[str, ...], Field(min_length=1)] = WEEKDAYS[:5]
     day_starts: datetime.time = datetime.time(8)
+    holidays: Pairs[datetime.date, Text] = ()  # with their names; they keep their numbers, and nobody drives
+
+    @field_validator("holidays", mode="before")
+    @classmethod
+    def _names_are_optional(cls, holidays: object) -> object:
+        if not isinstance(holidays, list | tuple):
+            return holidays
+        return [(each, "") if isinstance(each, str | datetime.date) else each for each in holidays]
+
+    @model_serializer(mode="wrap")
+    def _readable_as_format_1(self, dump: SerializerFunctionWrapHandler) -> dict[str, Any]:
+        return {key: value for key, value in dump(self).items() if key != "holidays" or value}
 
     @field_validator("working_days")
     @classmethod
@@ -37,6 +49,10 @@ class Calendar(Record):
     def weekdays(self) -> tuple[int, ...]:
         """Those of days 1, 2 and so on, for one week. Monday is 0."""
         return tuple(sorted(map(WEEKDAYS.index, self.working_days), key=self._days_from_start))
+
+    @property
+    def holiday_days(self) -> frozenset[int]:
+        return frozenset(day for date, _ in self.holidays if (day := self.day(date)) and day > 0)
 
     def date(self, day: int) -> datetime.date:
         week, index = divmod(day - 1, len(self.working_days))

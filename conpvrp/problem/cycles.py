@@ -24,13 +24,13 @@ def horizon_weeks(instance: Instance) -> int:
 def cycle_of(instance: Instance, customer: Customer) -> int:
     """Its own `cycle` if the patterns keep it, else the least divisor of the weeks that they keep."""
     stated = customer.cycle if instance.calendar else None
-    return _cycle(customer.patterns, stated, week_length(instance), instance.days)
+    return _cycle(customer.usual_days, stated, week_length(instance), instance.days)
 
 
 def may_rest(instance: Instance, customer: Customer) -> bool:
     """Whether a whole horizon can pass between the weeks in which it is visited."""
     return cycle_of(instance, customer) > horizon_weeks(instance) and all(
-        days[-1] - days[0] < week_length(instance) for days in customer.patterns
+        days[-1] - days[0] < week_length(instance) for days in customer.usual_days
     )
 
 

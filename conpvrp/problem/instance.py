@@ -85,12 +85,23 @@ class Instance(Record):
     @cached_property
     def further_rules(self) -> tuple[str, ...]:
         """The keys in use that go beyond the paper's problem, and so need format 2."""
-        keys = _keys_set(self, _FURTHER_KEYS)
+        keys = _keys_set(self, _FURTHER_KEYS) + (
+            _keys_set(self.calendar, ["holidays"]) if self.calendar else []
+        )
         keys += [
             key for it in self.fleet for key in _keys_set(it, VehicleType.model_fields) if key not in _LABELS
         ]
         return tuple(
             dict.fromkeys(keys + [key for it in self.customers for key in _keys_set(it, _FURTHER_NEEDS)])
+        )
+
+    @property
+    def holidays(self) -> frozenset[int]:
+        """Their days."""
+        return (
+            frozenset(it for it in self.calendar.holiday_days if it <= self.days)
+            if self.calendar
+            else frozenset()
         )
 
     @cached_property
@@ -283,8 +294,8 @@ class Instance(Record):
                 for key in ("break_", "fixed_cost", "day_cost", "travel_cost", "time_cost")
             },
         )
-        off = working._replace(is_off=True)
-        return tuple(off if day in kind.days_off else working for day in range(1, self.days + 1))
+        off, days_off = working._replace(is_off=True), self.holidays.union(kind.days_off)
+        return tuple(off if day in days_off else working for day in range(1, self.days + 1))
 
 
 def _keys_set(record: Record, names: Iterable[str]) -> list[str]:

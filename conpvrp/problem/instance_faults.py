@@ -53,6 +53,10 @@ def _customer_faults(instance: Instance) -> Iterator[str]:
             yield f"{place}: the id is already used by entry {first_use[customer.id]}"
         if (last := max(pattern[-1] for pattern in customer.patterns)) > instance.days:
             yield f"{place}, patterns: day {last} is outside the horizon of {instance.days} days"
+        if (
+            last := max(days[-1] for days in customer.usual_days)
+        ) > instance.days and customer.usual_patterns:
+            yield f"{place}, usual_patterns: day {last} is outside the horizon of {instance.days} days"
         if (last := max(dict(customer.day_windows), default=0)) > instance.days:
             yield f"{place}, day_windows: day {last} is outside the horizon of {instance.days} days"
         if customer.vehicle is not None and customer.vehicle > instance.vehicles:

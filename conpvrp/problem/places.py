@@ -44,6 +44,19 @@ class Base(Place):
     id: Label
 
 
+class UsualPattern(Record):
+    """A pattern as it would be without holidays, and the patterns that stand in for it."""
+
+    days: Pattern
+    instead: tuple[Pattern, ...] = ()
+
+    @model_validator(mode="after")
+    def _days_rise(self) -> Self:
+        if any(days != tuple(sorted(set(days))) for days in (self.days, *self.instead)):
+            raise ValueError("the days of a pattern should rise")
+        return self
+
+
 class Customer(Place):
     """A place visited on exactly the days of one of its `patterns`, always by the same vehicle.
 
@@ -60,6 +73,7 @@ class Customer(Place):
     needs: tuple[Label, ...] = ()
     skip_cost: Amount | None = None
     cycle: Annotated[Count, Field(le=MAX_CYCLE_WEEKS)] | None = None  # weeks; needed if the horizon cuts it
+    usual_patterns: Annotated[tuple[UsualPattern, ...], Field(max_length=MAX_PATTERNS)] = ()
 
     @field_validator("patterns")
     @classmethod
@@ -76,6 +90,23 @@ class Customer(Place):
         if len(dict(self.day_windows)) < len(self.day_windows):
             raise ValueError("day_windows names a day twice")
         return self
+
+    @property
+    def usual_days(self) -> tuple[Pattern, ...]:
+        """Its patterns before holidays changed them."""
+        return tuple(each.days for each in self.usual_patterns) or self.patterns
+
+    def stand_ins(self, days: Pattern) -> list[Pattern]:
+        """The patterns that keep these days but for holidays."""
+        if days in self.patterns:
+            return [days]
+        return [
+            it
+            for each in self.usual_patterns
+            if each.days == days
+            for it in each.instead
+            if it in self.patterns
+        ]
 
     def windows_on(self, day: int | None = None) -> Hours:
         """Both ends rise from one to the next: one that lies inside another is left out."""
