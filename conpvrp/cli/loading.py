@@ -12,7 +12,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 import conpvrp
-from conpvrp.problem.errors import InputError
+from conpvrp.problem.errors import InputError, blaming
 
 if TYPE_CHECKING:
     from conpvrp.formats.sheets.questions import Question
@@ -37,6 +37,12 @@ _SHEET_OPTIONS = {
     "weeks": (int, "N", "The horizon.  [default: 4]"),
     "start_date": (str, "YYYY-MM-DD", "The first day.  [default: next Monday]"),
     "working_days": (str, "DAYS", "[default: Mon-Fri]"),
+    "holidays": (
+        list[str],
+        "CO|US-CA|DATE",
+        "A country's or region's, a date, or FROM..TO. May be repeated.",
+    ),
+    "holiday_visits": (str, "move|drop", "What becomes of a visit on a holiday.  [default: move]"),
     "hours": (str, "FROM-TO", "The working hours.  [default: 8:00-17:00]"),
     "rush_hours": (list[str], "FROM-TO[=SPEED]", "Slow traffic, such as 7:00-9:00=0.6. May be repeated."),
     "service": (float, "MINUTES", "For rows that give none.  [default: 15]"),
@@ -120,13 +126,16 @@ def load(
 ) -> tuple[Instance, bool]:
     """The instance, and whether the file is a customer list."""
     from conpvrp.formats.reading import is_sheet
+    from conpvrp.formats.sheets.holidays import apply_holidays
 
     if is_sheet(source) and not rounding:
         return load_sheet(source, vehicles, sheet_options), True
     instance = conpvrp.read(source, vehicles=vehicles, rounding=rounding)
-    if flags := [name.replace("_", "-") for name in sheet_options if name != "settings"]:
+    holidays = {name: it for name, it in sheet_options.items() if name in ("holidays", "holiday_visits")}
+    if flags := [name.replace("_", "-") for name in sheet_options if name not in ("settings", *holidays)]:
         raise InputError(f"--{flags[0]}: applies only to a customer list in CSV or Excel", file=source)
-    return instance, False
+    with blaming(source):
+        return apply_holidays(instance, **holidays) if holidays else instance, False
 
 
 def load_sheet(source: str, vehicles: int | None, sheet_options: SheetOptions) -> Instance:

@@ -16,9 +16,10 @@ from conpvrp.formats.locating import locate
 from conpvrp.formats.sheets.customer_columns import customer_sheet, vocabulary_with
 from conpvrp.formats.sheets.customer_rows import CustomerList
 from conpvrp.formats.sheets.far_points import far_points
+from conpvrp.formats.sheets.holidays import apply_holidays
 from conpvrp.formats.sheets.matrix_file import read_matrix
 from conpvrp.formats.sheets.settings import SheetSettings
-from conpvrp.formats.sheets.understanding import assumptions, doubts
+from conpvrp.formats.sheets.understanding import assumptions, doubts, holiday_lines
 from conpvrp.problem.errors import InputError, blaming
 from conpvrp.problem.instance import Instance
 from conpvrp.proof.cheap_bounds import CheapBounds
@@ -63,8 +64,10 @@ def read_sheet(source: str | os.PathLike[str], **options: Any) -> Instance:
             calendar=settings.calendar,
             **_travel(listed, settings, points, names),
         )
+        weekdays = {it.id: listed.days.weekdays[listed.row_of[it.id]] for it in instance.customers}
+        instance = apply_holidays(instance, settings.holidays, settings.holiday_visits, weekdays)
     guess = None if is_workbook(data) or settings.encoding else legacy_encoding(data)
-    for title, text in assumptions(listed, settings, guess):
+    for title, text in [*assumptions(listed, settings, guess), *holiday_lines(listed, settings, instance)]:
         _log.info(f"{title:<12}{text}")
     return instance if settings.vehicles else instance.replace(vehicles=likely_fleet(CheapBounds(instance)))
 

@@ -13,6 +13,7 @@ from typing import Any, TypeVar
 
 from conpvrp.formats.settings_file import TABLES, pairs_of, read_settings, with_option_names
 from conpvrp.formats.sheets.customer_columns import FIELDS
+from conpvrp.formats.sheets.holidays import drops_visits, holidays_between
 from conpvrp.formats.sheets.meanings import amounts, frequencies, hours, points
 from conpvrp.formats.sheets.meanings.dates import possible_dates
 from conpvrp.formats.sheets.meanings.weekdays import NUMBERINGS, weekdays
@@ -72,6 +73,8 @@ class SheetSettings:
     frequency: str | None = None
     language: str | None = None
     matrix_column: str | None = None
+    holidays: str | datetime.date | Sequence[str | datetime.date] = ()
+    holiday_visits: str = "move"
 
     @classmethod
     def of(cls, options: Mapping[str, Any]) -> SheetSettings:
@@ -108,6 +111,8 @@ class SheetSettings:
             choose("--language", self.language, LANGUAGES)
         if self.vehicles is not None:
             whole_within("--vehicles", self.vehicles, 1, limits.MAX_VEHICLES)
+        drops_visits(self.holiday_visits)
+        holidays_between(self.holidays, self.calendar.start, self.calendar.start)  # only to find faults early
         _ = (
             self.horizon,
             self.speeds,

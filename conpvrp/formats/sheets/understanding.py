@@ -7,10 +7,12 @@ from collections.abc import Iterator
 from conpvrp.formats.sheets.columns import rows_text
 from conpvrp.formats.sheets.customer_columns import unused_rules
 from conpvrp.formats.sheets.customer_rows import CustomerList
+from conpvrp.formats.sheets.holidays import drops_visits
 from conpvrp.formats.sheets.settings import SheetSettings
 from conpvrp.formats.sheets.words import plain
 from conpvrp.formats.typed_cells import is_error
-from conpvrp.problem.frequencies import Frequency, weekdays_text
+from conpvrp.problem.frequencies import WEEKDAYS, Frequency, weekdays_text
+from conpvrp.problem.instance import Instance
 
 Line = tuple[str, str]
 _MOST_FREQUENCIES = 150
@@ -45,6 +47,18 @@ def assumptions(listed: CustomerList, settings: SheetSettings, encoding: str | N
     unit = f"read as {listed.service.unit or 'minute'}s (--unit); " * ("service" in listed.sheet.columns)
     yield "Service", f"{unit}{settings.service:g} minutes where the sheet gives none (--service)"
     yield from _travel(listed, settings)
+
+
+def holiday_lines(listed: CustomerList, settings: SheetSettings, instance: Instance) -> Iterator[Line]:
+    if not (instance.calendar and instance.calendar.holidays):
+        yield "Holidays", f"none{' on these working days' * bool(settings.holidays)} (--holidays)"
+        return
+    for number, (date, name) in enumerate(instance.calendar.holidays):
+        yield "" if number else "Holidays", f"{WEEKDAYS[date.weekday()]} {date} {name}".rstrip()
+    fate = "are dropped" if drops_visits(settings.holiday_visits) else "move to a nearby working day"
+    yield "", f"their visits {fate} (--holiday-visits)"
+    if gone := [it["id"] for it in listed.customers if it["id"] not in instance.node_of]:
+        yield "", f"that leaves no visit to {', '.join(gone)}"
 
 
 def _columns(listed: CustomerList) -> Iterator[Line]:

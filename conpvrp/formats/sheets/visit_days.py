@@ -13,6 +13,7 @@ from conpvrp.formats.sheets.settings import SheetSettings
 from conpvrp.formats.sheets.ticks import Ticks
 from conpvrp.formats.sheets.words import plain, spellings
 from conpvrp.formats.typed_cells import cell_text
+from conpvrp.problem import holidays
 from conpvrp.problem.frequencies import WEEKDAYS, Frequency, Weekdays
 
 
@@ -27,6 +28,7 @@ class VisitDays:
         self._ticks = Ticks(sheet)
         self._patterns = cache(settings.horizon.patterns)
         self.understood: Counter[tuple[str, Frequency]] = Counter()
+        self.weekdays: dict[int, holidays.Weekdays] = {}  # by row
 
     def fields(self, row: Row) -> dict[str, object]:
         problems = row.sheet.problem_count
@@ -39,6 +41,7 @@ class VisitDays:
             return {}
         allowed = set(self._settings.horizon.working_days) - set(closed)
         allowed &= set(range(7) if ticked is None else ticked) & set(sum(named or [tuple(range(7))], ()))
+        self.weekdays[row.number] = holidays.Weekdays(frozenset(allowed), frozenset(closed))
         if named and len(named) > 1 and {len(each) for each in named} == {frequency.visits} != {1}:
             frequency = Frequency(None, frequency.weeks, named)  # twice a week, on Mon+Wed or Tue+Fri
         if not (patterns := self._patterns(frequency, frozenset(allowed))):
