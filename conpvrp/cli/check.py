@@ -49,7 +49,9 @@ def check(
 
     instance, routes = _open(source, plan, vehicles, rounding, sheet_options)
     earlier = None if previous is None else read_stored_plan(previous, instance, is_earlier_month=True)
-    if earlier and vehicles is None and is_sheet(source):  # a vehicle that was emptied is not thereby gone
+    if (
+        earlier and vehicles is None and options.is_fleet_open(instance, is_sheet(source), None)
+    ):  # a vehicle that was emptied is not thereby gone
         instance = instance.with_fleet_of([*routes, *earlier])
     verdict = conpvrp.check(
         instance, routes, objective or routes.objective, previous=earlier, max_changes=max_changes
@@ -82,7 +84,7 @@ def render(
     sheet_options: loading.SheetOptions,
 ) -> None:
     """Write a stored plan as a report, route sheets or a map."""
-    from conpvrp.problem.result import Status
+    from conpvrp.problem.result import PLAN_FORMAT, Status, plan_format
     from conpvrp.report.text import verdict_text
 
     overwriting.refuse_overwriting(out, [source, plan, sheet_options.get("matrix")])
@@ -90,8 +92,20 @@ def render(
     verdict = conpvrp.check(instance, routes, objective or routes.objective)
     for path in out:
         overwriting.refuse_replacing_input(path)
+    absent = {
+        it.customer: "it is not in the plan"
+        for it in verdict.violations
+        if it.kind == "unvisited" and it.customer
+    }
+    is_partial = 0 < len(absent) == len(verdict.violations)
+    resting = {visit.id for visit in routes.not_due}
     result = conpvrp.Result(
-        status=Status.FEASIBLE if verdict.ok else Status.UNKNOWN,  # a stored bound cannot be checked
+        # A stored bound cannot be checked.
+        status=Status.PARTIAL if is_partial else Status.FEASIBLE if verdict.ok else Status.UNKNOWN,
+        skipped=tuple(it.id for it in instance.left_out_of(verdict.routes) if it.id not in resting),
+        reasons=absent if is_partial else {},
+        calendar=instance.calendar,
+        format=PLAN_FORMAT if is_partial else plan_format(instance, verdict.objective),
         objective=verdict.objective,
         value=verdict.value,
         bound=None,
@@ -128,8 +142,8 @@ def _open(
 
     if is_sheet(source) and plan.is_file() and (calendar := plan_calendar(plan)):  # next Monday moves on
         sheet_options = {"start_date": calendar.start} | sheet_options
-    instance, is_list = loading.load(source, size := loading.fleet_size(vehicles), rounding, sheet_options)
+    instance, is_list = loading.load(source, loading.fleet_size(vehicles), rounding, sheet_options)
     routes = read_stored_plan(plan, instance)
-    if size is None and (is_list or vehicles):
+    if options.is_fleet_open(instance, is_list, vehicles):
         instance = instance.with_fleet_of(routes)
     return instance, routes

@@ -27,13 +27,13 @@ def import_sheet(
 
     overwriting.refuse_overwriting([out], [source, sheet_options.get("matrix")])
     require_instance_path(out)
-    instance = loading.load_sheet(source, size := loading.fleet_size(vehicles), sheet_options)
-    if size is None:
+    instance = loading.load_sheet(source, loading.fleet_size(vehicles), sheet_options)
+    if options.is_fleet_open(instance, True, vehicles) and len(instance.fleet) <= 1:
         typer.echo(
             f"Fleet       not given, so up to {_FLEET_SECONDS:g} s go to finding one (--vehicles)", err=True
         )
         result = conpvrp.solve(instance, smallest_fleet=True, time_limit=_FLEET_SECONDS, gap=1)
         typer.echo(printable("\n".join(result.notes)), err=True)
-        instance = instance.replace(vehicles=result.vehicles) if result.routes else instance
+        instance = instance.replace(vehicles=result.vehicles) if result.value is not None else instance
     conpvrp.write(out, instance)
     print(printable(instance_line(instance)))

@@ -3,15 +3,18 @@
 from __future__ import annotations
 
 from collections.abc import Iterable
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
 from conpvrp.problem.errors import InputError
 
+if TYPE_CHECKING:
+    from conpvrp import Instance
+
 NO_PLAN, BAD_INPUT, FAULT = 1, 2, 3
 
-OBJECTIVES = "max-duration (f1), last-visit (f2), total-travel (f3) or total-duration."
+OBJECTIVES = "max-duration (f1), last-visit (f2), total-travel (f3), total-duration or total-cost."
 OUTPUTS = "A .html, .xlsx, .csv, .json, .geojson, .png, .svg or .txt file. May be repeated."
 
 InstanceFile = Annotated[
@@ -43,6 +46,13 @@ Params = Annotated[
     list[str] | None,
     typer.Option(metavar="NAME=VALUE", help="A parameter in the backend's own terms. May be repeated."),
 ]
+
+
+def is_fleet_open(instance: Instance, is_list: bool, vehicles: str | None) -> bool:
+    """Whether nobody has said how many vehicles there are, as a list without named vehicles does not."""
+    if vehicles is not None:
+        return vehicles.lower() == "auto"
+    return is_list and len(instance.fleet) <= 1 and instance.vehicle_name(1) is None
 
 
 def native_params(pairs: Iterable[str] | None, flag: str = "--param") -> dict[str, str]:

@@ -53,6 +53,9 @@ def solve(
     max_changes: Annotated[
         int | None, typer.Option(metavar="N", help="How many of them may move.  [default: only if they must]")
     ] = None,
+    partial: Annotated[
+        bool, typer.Option("--partial", help="If not everyone fits, leave out the fewest visits and say why.")
+    ] = False,
     out: Annotated[list[Path] | None, typer.Option(metavar="FILE", help=options.OUTPUTS)] = None,
     log: Annotated[bool, typer.Option("--log", help="Show the solver's log on standard error.")] = False,
     as_json: options.AsJson = False,
@@ -73,7 +76,8 @@ def solve(
     for path in outputs:
         require_result_path(path, instance)
     earlier = read_stored_plan(previous, instance, is_earlier_month=True) if previous else None
-    if earlier and is_list and vehicles is None:
+    is_open = options.is_fleet_open(instance, is_list, vehicles)
+    if earlier and is_open and vehicles is None:
         resting = [conpvrp.Route(0, visit.vehicle, [visit.id]) for visit in earlier.not_due]
         instance = instance.with_fleet_of([*earlier, *resting])
     with blaming(source, UnsuitableInstanceError), live_line(instance, objective) as progress:
@@ -90,7 +94,8 @@ def solve(
             preset=preset,
             params=options.native_params(param),
             start=conpvrp.read_plan(start, instance) if start else None,
-            smallest_fleet=size is None and (vehicles is not None or (is_list and earlier is None)),
+            smallest_fleet=size is None and (vehicles is not None or (is_open and earlier is None)),
+            partial=partial,
             previous=earlier,
             max_changes=max_changes,
             iterations=iterations,
@@ -98,10 +103,12 @@ def solve(
             progress=progress,
             log=to_stderr if log else None,
         )
-    if result.routes:
-        instance = instance.model_copy(update={"vehicles": result.vehicles})
+    if result.value is not None and result.vehicles != instance.vehicles:
+        instance = instance.replace(
+            vehicles=max([result.vehicles or 1, *(it.vehicle or 1 for it in instance.customers)])
+        )
     writing.deliver(outputs, instance, result, as_json=as_json)
-    if not result.routes:
+    if result.value is None or result.reasons:
         raise typer.Exit(options.NO_PLAN)
 
 

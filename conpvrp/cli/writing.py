@@ -45,7 +45,7 @@ def writing_all(
 
     written, problems, faults = [], [], []
     for path in outputs:
-        if not result.routes and (not can_hold(path, result) or overwriting.holds_a_plan(path)):
+        if result.value is None and (not can_hold(path, result) or overwriting.holds_a_plan(path)):
             print(f"{path} is left as it was, since there is no plan.", file=sys.stderr)
             continue
         try:
@@ -55,7 +55,7 @@ def writing_all(
             problems.append(str(error) + _advice(path, error))
         except Exception as error:  # a fault in one writer must not stop the others
             faults.append(error)
-    if (problems or faults) and result.routes and not is_stored:
+    if (problems or faults) and result.value is not None and not is_stored:
         print(_keep_plan(outputs[0], written, instance, result), file=sys.stderr)
     yield written
     if faults:

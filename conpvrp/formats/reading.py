@@ -93,7 +93,8 @@ def _sheet_plan(data: bytes, instance: Instance | None, is_earlier_month: bool) 
         own = instance.calendar
     find = VehicleFinder(instance, is_earlier_month)
     routes = read_route_sheet(data, instance, find)
-    return StoredPlan(routes, Diary.of(routes, own, read_not_due(data, id_reader(instance), find)))
+    diary = Diary.of(routes, own, read_not_due(data, id_reader(instance), find))
+    return StoredPlan(routes, diary.with_idle_days_as_holidays(own) if diary and own else None)
 
 
 def plan_calendar(source: Source) -> Calendar | None:

@@ -13,7 +13,7 @@ from conpvrp.problem.errors import InputError, blaming, suggestion
 
 COMMAND_OPTIONS = frozenset(
     "objective method backend time_limit threads seed gap extra preset param vehicles rounding iterations"  # noqa: SIM905
-    " warm_start start previous max_changes out log json".split()
+    " warm_start start previous max_changes partial out log json".split()
 )
 """Those of the commands that say nothing of the list. A test holds this to the commands."""
 

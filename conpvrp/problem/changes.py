@@ -3,11 +3,12 @@
 from __future__ import annotations
 
 from collections import Counter, defaultdict
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
 from conpvrp.problem.instance import Instance
+from conpvrp.problem.places import Customer
 from conpvrp.problem.plan import Route
 
 KINDS = ("moved", "forced", "new", "removed")
@@ -30,7 +31,10 @@ class Home(NamedTuple):
 
 @dataclass(frozen=True)
 class Change:
-    """`kind` is `moved`, `forced` (its old vehicle or days are no longer allowed), `new` or `removed`."""
+    """`kind` is `moved`, `forced` (its old vehicle or days are no longer allowed), `new` or `removed`.
+
+    A customer who is skipped counts as removed.
+    """
 
     id: str
     kind: str
@@ -53,15 +57,39 @@ def assignments(routes: Iterable[Route]) -> dict[str, Assignment]:
     }
 
 
-def homes_in(instance: Instance, previous: Mapping[str, Assignment]) -> dict[str, Home]:
-    homes = {}
+def homes_in(
+    instance: Instance, previous: Mapping[str, Assignment], routes: Iterable[Route] = ()
+) -> dict[str, Home]:
+    """Where a holiday gives a choice of days, the home has those of `routes` if they are among them."""
+    homes, now = {}, assignments(routes)
     for customer in instance.customers:
         if old := previous.get(customer.id):
-            has_vehicle = 1 <= old.vehicle <= instance.vehicles and customer.vehicle in (None, old.vehicle)
-            homes[customer.id] = Home(
-                old.vehicle if has_vehicle else None, old.days if old.days in customer.patterns else None
-            )
+            choices = customer.stand_ins(old.days)
+            if (new := now.get(customer.id)) and new.days in choices:
+                choices = [new.days]
+            homes[customer.id] = _home(instance, customer, old.vehicle, choices)
     return homes
+
+
+def _home(instance: Instance, customer: Customer, vehicle: int, choices: Sequence[tuple[int, ...]]) -> Home:
+    """If a day off parts a vehicle from its days, the customer keeps the vehicle where it can."""
+
+    def can(vehicle: int, patterns: Iterable[tuple[int, ...]]) -> list[tuple[int, ...]]:
+        if not (1 <= vehicle <= instance.vehicles and instance.may_serve(vehicle, customer)):
+            return []
+        return [
+            days
+            for days in patterns
+            if all(not instance.shift(vehicle, day).is_off and customer.windows_on(day) for day in days)
+        ]
+
+    if days := can(vehicle, choices):
+        return Home(vehicle, days[0])
+    if can(vehicle, customer.patterns):
+        return Home(vehicle, None)
+    return Home(
+        None, next((days for other in range(instance.vehicles) for days in can(other + 1, choices)), None)
+    )
 
 
 def changes_between(
@@ -72,7 +100,7 @@ def changes_between(
     for each, new in now.items():
         if each not in previous:
             changes.append(Change(each, "new", None, (), *new))
-        elif new != previous[each]:
+        elif new != previous[each] and new != homes[each]:  # a holiday alone changes nothing
             changes.append(
                 Change(each, "forced" if homes[each].is_kept_by(new) else "moved", *previous[each], *new)
             )

@@ -57,7 +57,7 @@ def require_change_limit(most: object, has_previous: bool) -> None:
 def changes_from(sequel: Sequel, instance: Instance, routes: Sequence[Route]) -> list[Change]:
     """To visit a customer who is not due is to move it."""
     before, visited = assignments(sequel.routes), assignments(routes)
-    homes = homes_in(instance, before)
+    homes = homes_in(instance, before, routes)
     for visit in sequel.not_due:
         if visit.id in visited:
             before[visit.id], homes[visit.id] = Assignment(visit.vehicle, ()), Home(visit.vehicle, ())

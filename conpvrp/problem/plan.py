@@ -58,7 +58,17 @@ class Diary(NamedTuple):
 
     start: datetime.date
     visits: tuple[Visit, ...]
-    not_due: tuple[Visit, ...]  # the next visits of those who have none in the plan
+    not_due: tuple[
+        Visit, ...
+    ]  # the next visits of those who have none in the plan, or one that a holiday moved
+    holidays: frozenset[datetime.date] = frozenset()
+
+    def with_idle_days_as_holidays(self, calendar: Calendar) -> Diary:
+        """For a route sheet, which does not list them."""
+        busy, week = {visit.date for visit in self.visits}, len(calendar.working_days)
+        last = calendar.day(max(busy, default=calendar.start)) or 1
+        days = range(1, last + -last % week + 1)
+        return self._replace(holidays=frozenset(map(calendar.date, days)) - busy)
 
     @classmethod
     def of(cls, routes: Iterable[Route], calendar: Calendar | None, not_due: Iterable[Visit]) -> Diary | None:
@@ -66,7 +76,7 @@ class Diary(NamedTuple):
             return None
         dated = [(route, calendar.date(route.day)) for route in routes if 1 <= route.day <= MAX_DAYS]
         visits = tuple(Visit(each, route.vehicle, date) for route, date in dated for each in route.ids)
-        return cls(calendar.start, visits, tuple(not_due))
+        return cls(calendar.start, visits, tuple(not_due), frozenset(dict(calendar.holidays)))
 
 
 class StoredPlan(list[Route]):

@@ -15,6 +15,7 @@ from conpvrp.problem.plan import Route
 from conpvrp.problem.result import Progress, Result
 from conpvrp.problem.rhythm import only_due, sequel_of
 from conpvrp.solving.interrupts import stop_on_ctrl_c
+from conpvrp.solving.partial import plan_partially
 from conpvrp.solving.replanning import compared_result
 from conpvrp.solving.request import Request
 from conpvrp.solving.settings import known_extras, make_settings
@@ -42,6 +43,7 @@ def solve(
     smallest_fleet: bool = False,
     previous: Result | Iterable[Route] | None = None,
     max_changes: int | None = None,
+    partial: bool = False,
     progress: Callable[[Progress], None] | None = None,
     log: Callable[[str], None] | None = None,
     stop: threading.Event | None = None,
@@ -50,7 +52,8 @@ def solve(
     best so far.
 
     The defaults are method `auto`, backend `highs`, 60 seconds, all cores and a gap of 1e-4.
-    `smallest_fleet` replaces the instance's fleet by `result.vehicles`. With `previous`, a `Result` or what
+    `smallest_fleet` replaces the instance's fleet by `result.vehicles`; of a fleet of several entries it uses
+    as few as it can. `partial` leaves out the fewest visits if not all fit, and gives `result.reasons`. With `previous`, a `Result` or what
     `read_plan` returns, each customer's cycle goes on by date, and at most `max_changes` leave their vehicle
     or days.
     """
@@ -80,7 +83,9 @@ def solve(
     tracker = Tracker(with_extras(due, settings.extras), settings, progress, log, stop)
     request = Request(_routes(start), smallest_fleet, sequel.routes if sequel else None, max_changes)
     with stop_on_ctrl_c(tracker.interrupt), _in_our_terms():
-        plan_whole_cycles(tracker, request)
+        (plan_partially if partial else plan_whole_cycles)(tracker, request)
+    if tracker.value is None:
+        tracker.note("--partial gives the plan that leaves out the fewest visits.")
     return compared_result(tracker, sequel) if sequel else tracker.result()
 
 

@@ -18,7 +18,7 @@ from conpvrp.solving.methods import auto
 from conpvrp.solving.tracker import Tracker
 
 _SHARE = 0.55  # of the time limit, once there is a plan; the rest improves it
-_TRY = 0.15  # of the time limit, for one size of fleet
+TRY = 0.15  # of the time limit, for one size of fleet
 
 
 def shrink_fleet(tracker: Tracker, start: Sequence[Route]) -> list[Route]:
@@ -35,17 +35,15 @@ def shrink_fleet(tracker: Tracker, start: Sequence[Route]) -> list[Route]:
     found: int | None = None
     while True:
         trial = tracker.side_run(
-            tracker.instance.replace(vehicles=size), _TRY * limit, gap=1.0
+            tracker.instance.replace(vehicles=size), TRY * limit, gap=1.0
         )  # any plan will do
-        auto(trial, _on_fewer(tracker.instance, plan, size) if plan else start, tidy=False)
-        if trial.routes:
+        auto(trial, _on_fewer(tracker.instance, plan, size) if found else start, tidy=False)
+        if trial.value is not None:
             plan = _on_fewer(tracker.instance, trial.routes, size)
-            found = max(route.vehicle for route in plan)
+            found = max([sizes[0], *(route.vehicle for route in plan)])
         else:
             too_few, proved = size, size if trial.is_settled else proved
-        if found is not None and (
-            found - 1 <= too_few or tracker.remaining < (1 - _SHARE + _TRY / 2) * limit
-        ):
+        if found is not None and (found - 1 <= too_few or not has_time_to_shrink(tracker)):
             break
         if not tracker.remaining or too_few == sizes[-1]:
             break
@@ -54,24 +52,33 @@ def shrink_fleet(tracker: Tracker, start: Sequence[Route]) -> list[Route]:
         )
     tracker.instance = tracker.instance.replace(vehicles=found or size)
     if found:
-        tracker.note(_verdict(found, proved))
+        tracker.note(verdict(found, proved))
     return plan
+
+
+def has_time_to_shrink(tracker: Tracker) -> bool:
+    return tracker.remaining > (1 - _SHARE + TRY / 2) * tracker.settings.time_limit
 
 
 def likely_fleet(bounds: CheapBounds) -> int:
     """A first guess, on the generous side."""
-    instance, days = bounds.instance, bounds.slots // bounds.instance.vehicles
+    instance, shift = bounds.instance, bounds.instance.shift(1, 0)
+    if len(instance.fleet) > 1:
+        return instance.vehicles
+    used = {day for it in instance.customers for days in it.patterns for day in days}
+    days = max(1, sum(not instance.shift(1, day).is_off for day in used))
+    visits = np.array([min(map(len, it.patterns)) for it in instance.customers])
     sizes = _possible_sizes(instance)
-    needs = [sizes[0]]
-    if instance.day_length:
-        trip = min(0.6 * instance.day_length, 2 * float(np.median(instance.matrix[0])) / bounds.top_speed)
-        needs.append(
-            math.ceil(
-                1.25 * (bounds.work + bounds.travel / bounds.top_speed) / days / (instance.day_length - trip)
-            )
+    needs = [sizes[0], math.ceil(visits.sum() / days / shift.max_stops)]
+    if 0 < (length := shift.size - (shift.break_.duration if shift.break_ else 0)) < math.inf:
+        trip = min(
+            0.6 * length, 2 * float(np.median(instance.matrix[max(shift.start, 0)])) / bounds.top_speed
         )
-    if instance.capacity:
-        needs.append(math.ceil(1.15 * bounds.visits @ instance.nodes.demand / days / instance.capacity))
+        needs.append(
+            math.ceil(1.25 * (bounds.work + bounds.travel / bounds.top_speed) / days / (length - trip))
+        )
+    if shift.capacity:
+        needs.append(math.ceil(1.15 * visits @ instance.nodes.demand[1:] / days / shift.capacity))
     return min(max(needs), sizes[-1])
 
 
@@ -94,7 +101,7 @@ def _on_fewer(instance: Instance, routes: Sequence[Route], size: int) -> list[Ro
     ]
 
 
-def _verdict(found: int, proved: int) -> str:
+def verdict(found: int, proved: int) -> str:
     if proved >= found - 1:
         return f"Proved: the smallest fleet is {found}."
     return f"The smallest fleet found is {found}. A longer run may find fewer, but not below {proved + 1}."

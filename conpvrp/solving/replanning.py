@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
-from conpvrp.problem.changes import Home, assignments, homes_in
+from conpvrp.problem.changes import Assignment, Home, assignments, homes_in
 from conpvrp.problem.checker import check
 from conpvrp.problem.cycles import cycle_of
 from conpvrp.problem.instance import Instance
@@ -29,7 +29,8 @@ def replan(tracker: Tracker, previous: Sequence[Route], most: int | None) -> Non
         tracker.note("No customer is in the previous plan, so there was nothing to keep.")
     if not take_cheap_bounds(tracker):
         return
-    kept = _keep_everyone(tracker, previous, homes, 0.3 if most else 1.0 if most == 0 else 0.5)
+    kept = _keep_everyone(tracker, previous, 0.3 if most else 1.0 if most == 0 else 0.5)
+    homes = homes_in(tracker.instance, assignments(previous), tracker.routes)
     if most:
         _try_without_limit(tracker, homes, most)
         _search(tracker, previous, homes, most, 1.0)
@@ -61,24 +62,24 @@ def compared_result(tracker: Tracker, sequel: Sequel) -> Result:
             f"Customers not due in these weeks: {len(sequel.resting):,}. Keep this plan as JSON or Excel for"
             " the next --previous, since a CSV file does not hold their dates."
         )
-    return replace(tracker.result(), changes=changes, saved=saved, not_due=sequel.not_due)
+    changed = {change.id for change in changes}
+    next_visits = (*sequel.not_due, *(it for it in sequel.after_holiday if it.id not in changed))
+    return replace(tracker.result(), changes=changes, saved=saved, not_due=next_visits)
 
 
-def _keep_everyone(
-    tracker: Tracker, previous: Sequence[Route], homes: Mapping[str, Home], share: float
-) -> float | None:
+def _keep_everyone(tracker: Tracker, previous: Sequence[Route], share: float) -> float | None:
     """The value of the best plan found that moves nobody."""
-    pinned = tracker.side_run(_pinned(tracker.instance, homes), share * tracker.remaining)
+    pinned = tracker.side_run(_pinned(tracker.instance, assignments(previous)), share * tracker.remaining)
     METHODS[tracker.settings.method](pinned, list(previous))
     tracker.solver_version = pinned.solver_version
-    if pinned.routes:
+    if pinned.value is not None:
         tracker.offer(pinned.routes)
         tracker.unmoved = pinned.routes
     if pinned.is_settled:
         tracker.stopped_by = "other-limit"
-        outcome = f"no plan below {pinned.bound:,.6g}" if pinned.routes else "no plan"
+        outcome = f"no plan below {pinned.bound:,.6g}" if pinned.value is not None else "no plan"
         tracker.note(f"Proved: {outcome} keeps every customer on its vehicle and days.")
-    elif not pinned.routes:
+    elif pinned.value is None:
         tracker.note("No plan was found that keeps every customer on its vehicle and days.")
     return pinned.value
 
@@ -93,7 +94,7 @@ def _try_without_limit(tracker: Tracker, homes: Mapping[str, Home], most: int) -
         if free.bound is not None:
             tracker.raise_bound(free.bound, "the problem with no limit on changes")
         _search(tracker, (), homes, most, 0.1)  # of equal plans, this finds one with fewer changes
-        if free.routes and not tracker.is_settled and _moved(free.routes, homes) <= most:
+        if free.value is not None and not tracker.is_settled and _moved(free.routes, homes) <= most:
             tracker.offer(free.routes)
 
 
@@ -109,7 +110,7 @@ def _search(
 ) -> None:
     from conpvrp.solving.search_method import Searcher
 
-    if tracker.is_settled or (not previous and not tracker.routes):
+    if tracker.is_settled or (not previous and tracker.value is None):
         return
     searcher, size = (
         Searcher(tracker, tracker.routes or previous, homes, most),
@@ -127,10 +128,10 @@ def _moved(routes: Sequence[Route], homes: Mapping[str, Home]) -> int:
     return sum(not homes[each].is_kept_by(now) for each, now in assignments(routes).items() if each in homes)
 
 
-def _pinned(instance: Instance, homes: Mapping[str, Home]) -> Instance:
-    customers = []
+def _pinned(instance: Instance, previous: Mapping[str, Assignment]) -> Instance:
+    homes, customers = homes_in(instance, previous), []
     for customer in instance.customers:
         vehicle, days = homes.get(customer.id, (None, None))
-        patterns = [days] if days else customer.patterns
+        patterns = customer.stand_ins(previous[customer.id].days) if days else list(customer.patterns)
         customers.append(customer.replace(vehicle=vehicle or customer.vehicle, patterns=patterns))
     return instance.replace(customers=customers)

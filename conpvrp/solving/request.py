@@ -8,6 +8,7 @@ from dataclasses import dataclass, replace
 from conpvrp.problem.plan import Route
 from conpvrp.solving.fleet import shrink_fleet
 from conpvrp.solving.methods import METHODS
+from conpvrp.solving.mixed_fleet import solve_with_fewest
 from conpvrp.solving.replanning import replan
 from conpvrp.solving.tracker import Tracker
 
@@ -26,6 +27,8 @@ class Request:
     def run(self, tracker: Tracker) -> None:
         if self.previous is not None:
             return replan(tracker, self.previous, self.max_changes)
+        if self.smallest_fleet and len(tracker.instance.fleet) > 1:
+            return solve_with_fewest(tracker, self.start)
         routes = shrink_fleet(tracker, self.start) if self.smallest_fleet else self.start
         if routes and not (verdict := tracker.offer(routes)):
             tracker.note(f"The start needed repair: {verdict.violations[0]}.")

@@ -7,11 +7,12 @@ import time
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager, nullcontext
 from dataclasses import replace
+from typing import Any
 
 from conpvrp.problem.checker import Verdict, check
 from conpvrp.problem.instance import Instance
 from conpvrp.problem.plan import Route, TimedRoute
-from conpvrp.problem.result import Progress, Result, Status, plan_format
+from conpvrp.problem.result import PLAN_FORMAT, Progress, Result, Status, plan_format
 from conpvrp.solving.settings import Settings, available_cores
 from conpvrp_backends import Options, Outcome
 
@@ -34,6 +35,8 @@ class Tracker:
         self.routes: tuple[TimedRoute, ...] = ()
         self.value: float | None = None
         self.notes: list[str] = []
+        self.reasons: dict[str, str] = {}  # by id, for those whom `instance` lacks since they did not fit
+        self.serves_nobody = False
         self.unmoved: Sequence[Route] = ()  # the best plan found that keeps everyone as in the previous one
         self.stopped_by: str | None = None
         self.solver_version: str | None = None
@@ -77,13 +80,28 @@ class Tracker:
             yield
         self._started += time.monotonic() - stopped_at
 
-    def side_run(self, instance: Instance, seconds: float, gap: float | None = None) -> Tracker:
+    def side_run(
+        self, instance: Instance, seconds: float, gap: float | None = None, **changes: Any
+    ) -> Tracker:
         """A tracker for a related problem, on this one's time."""
         gap = self.settings.gap if gap is None else gap
-        settings = replace(self.settings, time_limit=min(seconds, self.remaining), gap=gap)
+        settings = replace(self.settings, time_limit=min(seconds, self.remaining), gap=gap, **changes)
         side = Tracker(instance, settings, log=self.log, stop=self.interrupt)
         side._parent = self
         return side
+
+    def leave_out(self, whole: Instance, reasons: dict[str, str]) -> None:
+        """Start anew on the other customers. Their bounds say nothing of the whole, so none is shown."""
+        self.reasons = {it.id: reasons[it.id] for it in whole.customers if it.id in reasons}
+        served = [it for it in whole.customers if it.id not in reasons]
+        self.start_anew(whole.with_only(served) if served and reasons else whole)
+        self.serves_nobody = not served
+        if self.serves_nobody:  # an instance cannot be empty
+            self.value = 0.0
+
+    def start_anew(self, instance: Instance) -> None:
+        self.instance, self.routes, self.value, self.unmoved = instance, (), None, ()
+        self._bounds, self._history = {}, []
 
     def offer(self, routes: Iterable[Route]) -> Verdict:
         """Check a plan, and keep it if it keeps the rules and is no worse than the best so far."""
@@ -121,7 +139,8 @@ class Tracker:
         value = min((each for each in (value, self.value) if each is not None), default=None)
         bound = max((each for each in (bound, self.bound) if each is not None), default=None)
         if bound is not None:
-            bound = None if bound == float("inf") else max(0.0, bound if value is None else min(bound, value))
+            is_hidden = bound == float("inf") or self.reasons
+            bound = None if is_hidden else max(0.0, bound if value is None else min(bound, value))
         moment = Progress(self.elapsed, value, bound)
         if moment[1:] == (self._history[-1][1:] if self._history else (None, None)):
             return
@@ -164,7 +183,7 @@ class Tracker:
             status=status,
             objective=self.objective,
             value=self.value,
-            bound=None if status is Status.INFEASIBLE else self.bound,
+            bound=None if status in (Status.INFEASIBLE, Status.PARTIAL) else self.bound,
             seconds=self.elapsed,
             routes=self.routes,
             instance=self.instance.name,
@@ -172,25 +191,35 @@ class Tracker:
             backend=self.settings.backend,
             solver_version=self.solver_version,
             stopped_by=self._stopped_by(),
-            bound_source=max(self._bounds, key=self._bounds.__getitem__, default=None),
+            bound_source=None
+            if self.reasons
+            else max(self._bounds, key=self._bounds.__getitem__, default=None),
             build_seconds=self.build_seconds,
             solve_seconds=self.solve_seconds,
             notes=tuple(self.notes),
             history=tuple(self._history),
             vehicles=self.instance.vehicles,
-            skipped=()
-            if self.value is None
-            else tuple(it.id for it in self.instance.left_out_of(self.routes)),
-            format=plan_format(self.instance, self.objective),
+            skipped=() if self.value is None else self._skipped(),
+            reasons=dict(self.reasons),
+            format=PLAN_FORMAT if self.reasons else plan_format(self.instance, self.objective),
             calendar=self.instance.calendar,
         )
 
+    def _skipped(self) -> tuple[str, ...]:
+        return tuple(
+            dict.fromkeys([*self.reasons, *(it.id for it in self.instance.left_out_of(self.routes))])
+        )
+
     def _status(self) -> Status:
+        if self.reasons:
+            return Status.PARTIAL
         if self.value is None:
             return Status.INFEASIBLE if self.is_settled else Status.UNKNOWN
         return Status.OPTIMAL if self.is_settled else Status.FEASIBLE
 
     def _stopped_by(self) -> str:
+        if self.serves_nobody or (self.reasons and self.is_settled):
+            return "other-limit"
         if self.is_settled:
             return "infeasible" if self.value is None else "gap-closed"
         return "interrupted" if self.interrupt.is_set() else self.stopped_by or "time-limit"

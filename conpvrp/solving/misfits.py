@@ -1,0 +1,76 @@
+"""Tries a customer in a finished plan, to say what stops it from fitting."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from itertools import islice
+
+import numpy as np
+
+from conpvrp.problem.checker import Violation, route_violations
+from conpvrp.problem.fleet import OPEN
+from conpvrp.problem.instance import Instance
+from conpvrp.problem.plan import Route
+from conpvrp.problem.timing import time_route
+
+_TRIES = 400  # of a vehicle and a pattern, for all customers together
+_PLACES = 3  # in one route
+
+
+class Fitter:
+    def __init__(self, instance: Instance, routes: Iterable[Route], count: int, may_add: bool) -> None:
+        self._instance, self._may_add, self._tries = instance, may_add, max(1, _TRIES // count)
+        self._slots = {(route.day, route.vehicle): route for route in routes}
+
+    @property
+    def routes(self) -> list[Route]:
+        return list(self._slots.values())
+
+    def obstacle(self, label: str) -> str | None:
+        """None if the customer fitted, and is now in the routes."""
+        node = self._instance.node_of[label]
+        patterns = self._instance.customers[node - 1].patterns
+        options = ((vehicle, days) for vehicle in self._nearest_vehicles(node) for days in patterns)
+        faults = []
+        for vehicle, days in islice(options, self._tries):
+            if any(self._instance.shift(vehicle, day).is_off for day in days):
+                continue
+            tried = [self._with(node, day, vehicle) for day in days]
+            if broken := [fault for _, fault in tried if fault]:
+                faults.append(max(broken, key=lambda it: it.size))
+            elif not self._may_add:
+                return "no room was found within the limit on changes"
+            else:
+                self._slots |= {(route.day, route.vehicle): route for route, _ in tried}
+                return None
+        example = f"; if it is added on {min(faults, key=lambda it: it.size)}" if faults else ""
+        return f"no room was found beside the others{example}"
+
+    def _nearest_vehicles(self, node: int) -> list[int]:
+        instance = self._instance
+        customer, legs = instance.customers[node - 1], instance.matrix[:, node]
+        nearest = {it: np.inf for it in range(1, instance.vehicles + 1) if instance.may_serve(it, customer)}
+        for (_, vehicle), route in self._slots.items():
+            if vehicle in nearest:
+                nearest[vehicle] = min(
+                    nearest[vehicle], legs[[instance.node_of[it] for it in route.ids]].min()
+                )
+        return sorted(nearest, key=nearest.__getitem__)
+
+    def _with(self, node: int, day: int, vehicle: int) -> tuple[Route, Violation | None]:
+        """The route with the customer at one of the places of least detour, and what that breaks."""
+        instance, shift = self._instance, self._instance.shift(vehicle, day)
+        ids = self._slots.get((day, vehicle), Route(day, vehicle, ())).ids
+        nodes = [instance.node_of[each] for each in ids]
+        path = np.array([shift.start, *nodes, shift.end])
+        there = instance.legs(path[:-1], node) * (path[:-1] != OPEN)
+        detours = (
+            there + instance.legs(node, path[1:]) * (path[1:] != OPEN) - instance.route_legs(shift, nodes)
+        )
+        tried = []
+        for place in np.argsort(detours)[:_PLACES]:
+            route = Route(day, vehicle, [*ids[:place], instance.customers[node - 1].id, *ids[place:]])
+            if not (faults := list(route_violations(instance, time_route(instance, route)))):
+                return route, None
+            tried.append((route, max(faults, key=lambda it: it.size)))
+        return min(tried, key=lambda it: it[1].size)
