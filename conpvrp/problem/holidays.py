@@ -90,9 +90,12 @@ class _Mover:
             return found
         for holiday in sorted(self._off.intersection(days)):
             wider = {
-                tuple(sorted((*others, *move))): None
+                it: None
                 for others in found
-                for move in [(day,) for day in self._moves(holiday, others, free, allowed)] or [()]
+                for it in [
+                    tuple(sorted((*others, day))) for day in self._moves(holiday, others, free, allowed)
+                ]
+                or [others]
             }
             count = min(most, len(wider))
             found = [list(wider)[index * len(wider) // count] for index in range(count)]

@@ -53,9 +53,9 @@ def solve(
 
     The defaults are method `auto`, backend `highs`, 60 seconds, all cores and a gap of 1e-4.
     `smallest_fleet` replaces the instance's fleet by `result.vehicles`; of a fleet of several entries it uses
-    as few as it can. `partial` leaves out the fewest visits if not all fit, and gives `result.reasons`. With `previous`, a `Result` or what
-    `read_plan` returns, each customer's cycle goes on by date, and at most `max_changes` leave their vehicle
-    or days.
+    as few as it can. `partial` leaves out the fewest visits if not all fit, and gives `result.reasons`.
+    With `previous`, a `Result` or what `read_plan` returns, each customer's cycle goes on by date, and at
+    most `max_changes` leave their vehicle or days.
     """
     if not isinstance(instance, Instance):
         raise TypeError("solve takes an Instance; open a file with conpvrp.read")

@@ -23,7 +23,7 @@ TRY = 0.15  # of the time limit, for one size of fleet
 
 def shrink_fleet(tracker: Tracker, start: Sequence[Route]) -> list[Route]:
     """Give the tracker's instance the smallest fleet found, and return a plan for it."""
-    bounds, limit = CheapBounds(tracker.instance), tracker.settings.time_limit
+    bounds, limit = CheapBounds(tracker.instance, objective=tracker.objective), tracker.settings.time_limit
     sizes = _possible_sizes(tracker.instance)
     first = bisect_left(sizes, True, key=lambda size: not obstacles(bounds.with_fleet(size)))
     if first == len(sizes):  # no fleet helps, and the solve will say why

@@ -1,4 +1,4 @@
-"""`--vehicles auto` for a fleet of several entries: as few of its vehicles as will do, under their numbers."""
+"""`--vehicles auto` for a fleet of several entries: as few of its vehicles as will do."""
 
 from __future__ import annotations
 

@@ -13,7 +13,7 @@ from conpvrp.problem.objective import Objective
 from conpvrp.problem.places import Customer
 from conpvrp.problem.plan import Route
 from conpvrp.proof.cheap_bounds import CheapBounds
-from conpvrp.proof.obstacles import lone_obstacles
+from conpvrp.proof.lone_customers import lone_obstacles
 from conpvrp.solving.misfits import Fitter
 from conpvrp.solving.request import Request
 from conpvrp.solving.tracker import Tracker
@@ -71,7 +71,8 @@ def _choose(tracker: Tracker, instance: Instance, request: Request) -> tuple[Tra
         kept = run(_CHOICE_SHARE / 2, replace(request, max_changes=0))
         last = run(_CHOICE_SHARE * 0.75, replace(request, previous=None, start=kept.routes))
         best = min(kept, last, key=lost)
-    return best, (last.bound or 0.0) > (lost(best) - 0.4) * price
+    could_grow = request.smallest_fleet and len(instance.fleet) <= 1
+    return best, not could_grow and (last.bound or 0.0) > (lost(best) - 0.4) * price
 
 
 def _priced(instance: Instance, objective: Objective) -> tuple[Instance, float]:

@@ -95,7 +95,7 @@ def test_the_smallest_fleet_is_that_of_brute_force(seed):
     sizes = [
         n
         for n in range(least, least + 5)
-        if brute_force.optimum(instance.replace(vehicles=n), "f3") is not None
+        if brute_force.optimum(instance.replace(vehicles=n), "total-travel") is not None
     ]
     result = solve(instance, smallest_fleet=True)
     if sizes:
