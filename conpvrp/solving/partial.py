@@ -123,7 +123,7 @@ def _fit_or_explain(
 def _summary(whole: Instance, ids: Iterable[str], is_fewest: bool) -> str:
     left_out = [whole.customers[whole.node_of[each] - 1] for each in ids]
     fewest = "Proved: no plan leaves out fewer visits." if is_fewest else "A longer run may leave out fewer."
-    return f"Customers left out: {len(left_out):,}, with {sum(map(_visits, left_out)):,} visit(s). {fewest}"
+    return f"Visits left out: {sum(map(_visits, left_out)):,}. {fewest}"
 
 
 def _without(instance: Instance, ids: dict[str, str]) -> Instance:
