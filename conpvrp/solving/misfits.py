@@ -35,13 +35,13 @@ class Fitter:
         for vehicle, days in islice(options, self._tries):
             if any(self._instance.shift(vehicle, day).is_off for day in days):
                 continue
-            tried = [self._with(node, day, vehicle) for day in days]
-            if broken := [fault for _, fault in tried if fault]:
-                faults.append(max(broken, key=lambda it: it.size))
+            routes, fault = self._on_days(node, days, vehicle)
+            if fault:
+                faults.append(fault)
             elif not self._may_add:
                 return "no room was found within the limit on changes"
             else:
-                self._slots |= {(route.day, route.vehicle): route for route, _ in tried}
+                self._slots |= {(route.day, route.vehicle): route for route in routes}
                 return None
         example = f"; if it is added on {min(faults, key=lambda it: it.size)}" if faults else ""
         return f"no room was found beside the others{example}"
@@ -56,6 +56,15 @@ class Fitter:
                     nearest[vehicle], legs[[instance.node_of[it] for it in route.ids]].min()
                 )
         return sorted(nearest, key=nearest.__getitem__)
+
+    def _on_days(self, node: int, days: Iterable[int], vehicle: int) -> tuple[list[Route], Violation | None]:
+        routes = []
+        for day in days:
+            route, fault = self._with(node, day, vehicle)
+            if fault:
+                return [], fault
+            routes.append(route)
+        return routes, None
 
     def _with(self, node: int, day: int, vehicle: int) -> tuple[Route, Violation | None]:
         """The route with the customer at one of the places of least detour, and what that breaks."""

@@ -96,7 +96,7 @@ def _plan_the_rest(tracker: Tracker, request: Request, plan: Sequence[Route]) ->
     if tracker.serves_nobody:
         return
     instance = tracker.instance
-    plan_whole_cycles(tracker, replace(request, start=plan))
+    plan_whole_cycles(tracker, replace(request, start=plan, is_start_given=False))
     if tracker.value is None:
         tracker.start_anew(instance)
         tracker.notes.clear()

@@ -19,6 +19,7 @@ class Request:
     smallest_fleet: bool
     previous: Sequence[Route] | None
     max_changes: int | None
+    is_start_given: bool = True  # by the user, who then wants to hear of its faults
 
     def with_routes(self, convert: Callable[[Sequence[Route]], Sequence[Route]]) -> Request:
         previous = None if self.previous is None else convert(self.previous)
@@ -30,6 +31,6 @@ class Request:
         if self.smallest_fleet and len(tracker.instance.fleet) > 1:
             return solve_with_fewest(tracker, self.start)
         routes = shrink_fleet(tracker, self.start) if self.smallest_fleet else self.start
-        if routes and not (verdict := tracker.offer(routes)):
+        if routes and not (verdict := tracker.offer(routes)) and self.is_start_given:
             tracker.note(f"The start needed repair: {verdict.violations[0]}.")
         METHODS[tracker.settings.method](tracker, routes)
