@@ -89,16 +89,13 @@ class _Mover:
         if self._drop and found[0]:  # a customer's only visit is moved all the same
             return found
         for holiday in sorted(self._off.intersection(days)):
-            wider = {
-                it: None
-                for others in found
-                for it in [
-                    tuple(sorted((*others, day))) for day in self._moves(holiday, others, free, allowed)
-                ]
-                or [others]
-            }
+            wider: list[Days] = []
+            for others in found:
+                moves = self._moves(holiday, others, free, allowed)
+                wider += [tuple(sorted((*others, day))) for day in moves] or [others]
+            wider = list(dict.fromkeys(wider))
             count = min(most, len(wider))
-            found = [list(wider)[index * len(wider) // count] for index in range(count)]
+            found = [wider[index * len(wider) // count] for index in range(count)]
         return found
 
     def _moves(self, holiday: int, others: Days, free: Days, allowed: frozenset[int]) -> list[int]:
