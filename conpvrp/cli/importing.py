@@ -27,8 +27,8 @@ def import_sheet(
 
     overwriting.refuse_overwriting([out], [source, sheet_options.get("matrix")])
     require_instance_path(out)
-    instance = loading.load_sheet(source, size := loading.fleet_size(vehicles), sheet_options)
-    if size is None:
+    instance, is_open = loading.load_sheet(source, size := loading.fleet_size(vehicles), sheet_options)
+    if size is None and is_open:
         typer.echo(
             f"Fleet       not given, so up to {_FLEET_SECONDS:g} s go to finding one (--vehicles)", err=True
         )

@@ -12,6 +12,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 import conpvrp
+from conpvrp.formats.rule_options import RULE_OPTIONS, flag_of, with_rules
 from conpvrp.problem.errors import InputError
 
 if TYPE_CHECKING:
@@ -21,6 +22,7 @@ if TYPE_CHECKING:
 SheetOptions = dict[str, Any]
 _SHEET_OPTIONS = {
     "depot": (str, "LAT,LON", "Where routes start and end.  [default: the row with the id 'depot']"),
+    "fleet": (str, "FILE", "The vehicles: a file, a sheet's name or none.  [default: the workbook's]"),
     "column": (
         list[str],
         "NAME=HEADER",
@@ -53,6 +55,10 @@ _SHEET_OPTIONS = {
     "sheet": (str, "NAME", "The workbook's sheet.  [default: the one with the customers]"),
     "encoding": (str, "NAME", "Of a CSV file that is not Unicode, such as cp1250."),
 }
+_OPTIONS = {
+    name: (kind, metavar, f"Sheets: {text}") for name, (kind, metavar, text) in _SHEET_OPTIONS.items()
+}
+_OPTIONS |= {name: (str, it.metavar, it.help) for name, it in RULE_OPTIONS.items()}
 
 
 def _take_defaults(context: typer.Context, path: Path | None) -> Path | None:
@@ -60,10 +66,10 @@ def _take_defaults(context: typer.Context, path: Path | None) -> Path | None:
     if path:
         from conpvrp.formats.settings_file import pairs_of, read_settings
 
-        stored, defaults = read_settings(path, _SHEET_OPTIONS), {}
+        stored, defaults = read_settings(path, _OPTIONS), {}
         for option in context.command.params:
             name = option.opts[0].lstrip("-").replace("-", "_")
-            if name in stored and name not in _SHEET_OPTIONS:
+            if name in stored and name not in _OPTIONS:
                 value = stored[name]
                 if isinstance(value, dict):
                     value = [f"{key}={each}" for key, each in pairs_of(name, value).items()]
@@ -88,7 +94,7 @@ def with_sheet_options(command: Callable[..., None]) -> Callable[..., None]:
 
     @functools.wraps(command)
     def wrapped(**given: Any) -> None:
-        values = {name: given.pop(name) for name in (*_SHEET_OPTIONS, "settings")}
+        values = {name: given.pop(name) for name in (*_OPTIONS, "settings")}
         command(
             **given, sheet_options={name: value for name, value in values.items() if value not in (None, [])}
         )
@@ -103,9 +109,9 @@ def with_sheet_options(command: Callable[..., None]) -> Callable[..., None]:
             name,
             inspect.Parameter.KEYWORD_ONLY,
             default=None,
-            annotation=Annotated[kind | None, typer.Option(metavar=metavar, help=f"Sheets: {text}")],  # type: ignore[operator]
+            annotation=Annotated[kind | None, typer.Option(flag_of(name), metavar=metavar, help=text)],  # type: ignore[operator]
         )
-        for name, (kind, metavar, text) in _SHEET_OPTIONS.items()
+        for name, (kind, metavar, text) in _OPTIONS.items()
     ]
     added.append(
         inspect.Parameter("settings", inspect.Parameter.KEYWORD_ONLY, default=None, annotation=_Settings)
@@ -118,25 +124,29 @@ def with_sheet_options(command: Callable[..., None]) -> Callable[..., None]:
 def load(
     source: str, vehicles: int | None, rounding: str | None, sheet_options: SheetOptions
 ) -> tuple[Instance, bool]:
-    """The instance, and whether the file is a customer list."""
+    """The instance, and whether it is a customer list that leaves the number of vehicles open."""
     from conpvrp.formats.reading import is_sheet
+    from conpvrp.formats.settings_file import read_settings
 
     if is_sheet(source) and not rounding:
-        return load_sheet(source, vehicles, sheet_options), True
+        return load_sheet(source, vehicles, sheet_options)
     instance = conpvrp.read(source, vehicles=vehicles, rounding=rounding)
-    if flags := [name.replace("_", "-") for name in sheet_options if name != "settings"]:
-        raise InputError(f"--{flags[0]}: applies only to a customer list in CSV or Excel", file=source)
-    return instance, False
+    if flags := [flag_of(name) for name in sheet_options if name in _SHEET_OPTIONS]:
+        raise InputError(f"{flags[0]}: applies only to a customer list in CSV or Excel", file=source)
+    stored = read_settings(path, _OPTIONS) if (path := sheet_options.get("settings")) else {}
+    return with_rules(instance, stored | sheet_options), False
 
 
-def load_sheet(source: str, vehicles: int | None, sheet_options: SheetOptions) -> Instance:
-    """On a terminal, what is unclear is asked."""
+def load_sheet(source: str, vehicles: int | None, sheet_options: SheetOptions) -> tuple[Instance, bool]:
+    """On a terminal, what is unclear is asked. It returns what `load` does."""
+    from conpvrp.formats.sheets.importing import read_list
     from conpvrp.formats.sheets.questions import UnansweredError
 
     options = dict(sheet_options)
     while True:
         try:
-            return conpvrp.read_sheet(source, vehicles=vehicles, **options)
+            instance, is_named = read_list(source, options | {"vehicles": vehicles})
+            return instance, not is_named
         except UnansweredError as error:
             if not (sys.stdin and sys.stdin.isatty() and sys.stderr.isatty()):
                 raise

@@ -20,11 +20,12 @@ def refuse_overwriting(outputs: Iterable[Path], inputs: Iterable[str | Path | No
 
 
 def refuse_replacing_input(path: Path) -> None:
-    """A plan never takes the place of a customer list or an instance."""
+    """A plan never takes the place of a customer list, a fleet or an instance."""
     from conpvrp.formats.files import read_bytes
     from conpvrp.formats.grids import parse_grid
     from conpvrp.formats.sheets.columns import Sheet
     from conpvrp.formats.sheets.customer_columns import CUSTOMER_COLUMNS
+    from conpvrp.formats.sheets.fleet_columns import is_fleet
     from conpvrp.formats.sheets.route_sheet import is_written_header
 
     is_input = False
@@ -34,10 +35,12 @@ def refuse_replacing_input(path: Path) -> None:
         elif path.is_file() and path.suffix.lower() in (".csv", ".xlsx"):
             grid = parse_grid(read_bytes(path), CUSTOMER_COLUMNS.score)
             is_plan = is_written_header(next(iter(grid.values())))  # its details may look like a list's
-            is_input = not is_plan and "frequency" in Sheet(grid, CUSTOMER_COLUMNS).columns
+            is_input = not is_plan and (
+                is_fleet(path.stem, grid) or "frequency" in Sheet(grid, CUSTOMER_COLUMNS).columns
+            )
     if is_input:
         raise InputError(
-            "holds customers, which the plan would overwrite; choose another name", file=str(path)
+            "holds customers or vehicles, which the plan would overwrite; choose another name", file=str(path)
         )
 
 

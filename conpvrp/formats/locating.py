@@ -10,6 +10,7 @@ from conpvrp.problem.errors import InputError, suggestion
 
 Source = str | os.PathLike[str]
 _SHIPPED = Path(str(resources.files("conpvrp.instances")))
+_FLEETS = ("drivers",)
 
 
 def examples() -> dict[str, Path]:
@@ -18,7 +19,11 @@ def examples() -> dict[str, Path]:
         *_SHIPPED.glob("*.csv"),
         *sorted(_SHIPPED.glob("generated/*.json")),
     ]
-    return {path.stem: path for path in paths}
+    return {path.stem: path for path in paths if path.stem not in _FLEETS}
+
+
+def locate_fleet(source: str) -> Path:
+    return _SHIPPED / f"{source}.csv" if source in _FLEETS and not os.path.isfile(source) else Path(source)
 
 
 def locate(source: Source) -> Path:

@@ -18,7 +18,7 @@ COMMAND_OPTIONS = frozenset(
 """Those of the commands that say nothing of the list. A test holds this to the commands."""
 
 TABLES = ("column", "code", "unit", "param")
-_PATHS = ("matrix", "start", "previous", "out")
+_PATHS = ("matrix", "start", "previous", "out", "fleet")
 
 
 def read_settings(path: str | os.PathLike[str], known: Collection[str]) -> dict[str, Any]:
@@ -33,7 +33,7 @@ def read_settings(path: str | os.PathLike[str], known: Collection[str]) -> dict[
         settings = with_option_names(document)
         for name in settings:
             if name not in known and name not in COMMAND_OPTIONS:
-                choices = sorted(each.replace("_", "-") for each in {*known, *COMMAND_OPTIONS})
+                choices = sorted(each.strip("_").replace("_", "-") for each in {*known, *COMMAND_OPTIONS})
                 raise InputError(f"unknown option '{name.replace('_', '-')}'; {suggestion(name, choices)}")
         return settings | {
             name: _beside(Path(path), name, settings[name]) for name in _PATHS if name in settings
@@ -41,8 +41,9 @@ def read_settings(path: str | os.PathLike[str], known: Collection[str]) -> dict[
 
 
 def with_option_names(options: Mapping[str, Any]) -> dict[str, Any]:
-    """A table of several may be called `columns` as well as `column`."""
+    """A table of several may be called `columns` as well as `column`, and `break` is `break_`."""
     names = {key: key.lower().lstrip("-").replace("-", "_") for key in options}
+    names = {key: "break_" if name == "break" else name for key, name in names.items()}
     return {name[:-1] if name[:-1] in TABLES else name: options[key] for key, name in names.items()}
 
 
@@ -66,4 +67,6 @@ def _beside(file: Path, name: str, value: object) -> object:
         return [_beside(file, name, each) for each in value]
     if not isinstance(value, str):
         raise InputError(f"{name}: should be a file's name in quotes, not {value!r}")
-    return str(file.parent / Path(value).expanduser())
+    path = file.parent / Path(value).expanduser()
+    is_a_name = name == "fleet" and not path.suffix and not path.exists()  # of a sheet or an example
+    return value if is_a_name else str(path)

@@ -211,7 +211,7 @@ def test_the_settings_file_knows_every_option_of_the_commands():
     commands = typer.main.get_command(app).commands
     flags = {it.opts[0] for name in ("solve", "check", "import", "render") for it in commands[name].params}
     names = {flag[2:].replace("-", "_") for flag in flags if flag.startswith("--")}
-    assert names - {"settings"} == COMMAND_OPTIONS | set(SheetSettings.names())
+    assert names - {"settings"} == COMMAND_OPTIONS | {name.strip("_") for name in SheetSettings.names()}
 
 
 def test_a_large_foreign_list_goes_to_checked_route_sheets_in_one_command(run):

@@ -35,11 +35,13 @@ class Vocabulary:
     titles: Mapping[str, str]
     fits: Mapping[str, Callable[[Any], object]] = field(default_factory=dict)
     chosen: Mapping[str, str] = field(default_factory=dict)  # by the user: a title, a letter, or "" for none
+    topic: str = "words"
+    claims: Callable[[Sheet], Mapping[str, int]] | None = None  # columns that no single title tells
 
     def matches(self, title: str) -> list[tuple[int, str, bool]]:
         """The rank, the field and whether it is sure, best first. A remark in brackets may be left out."""
         for variant in (title, re.sub(r"[(\[].*", "", title)):
-            said = set(concepts(variant))
+            said = set(concepts(variant, self.topic))
             found = [
                 (rank, name, is_sure)
                 for rank, (name, needed, allowed, is_sure) in enumerate(self._patterns)
@@ -87,6 +89,11 @@ class Row:
             return None
         return self.attempt(field, lambda: parse(cell))
 
+    def typed(self, field: str) -> Any:
+        """The cell as it stands, even if it counts as blank."""
+        column, cells = self.sheet.columns.get(field), self.sheet.grid[self.number]
+        return "" if column is None or column >= len(cells) else cells[column]
+
     def attempt(self, field: str, work: Callable[[], Value]) -> Value | None:
         try:
             return work()
@@ -114,6 +121,8 @@ class Sheet:
         self.problems: list[str] = []
         self.questions: dict[tuple[str, object], list[tuple[int, Question]]] = defaultdict(list)
         self.columns = {name: self._find(name, it) for name, it in vocabulary.chosen.items() if it}
+        claimed = vocabulary.claims(self) if vocabulary.claims else {}
+        self.columns |= {name: it for name, it in claimed.items() if name not in vocabulary.chosen}
         found = [(self._field_of(column), column) for column in self.unused_columns]
         for (_, _, name), column in sorted((match, column) for match, column in found if match):
             if name not in vocabulary.chosen:
@@ -130,9 +139,17 @@ class Sheet:
     def title(self, field: str) -> str:
         return self.titles[self.columns[field]] if field in self.columns else ""
 
-    def band(self, field: str) -> str:
+    @property
+    def understood(self) -> str:
+        """The titles in use, each with its field unless it says so itself."""
+        return ", ".join(
+            self.title(name) + f" ({name})" * (name.replace("-", " ") not in plain(self.title(name)))
+            for name in sorted(self.columns, key=self.columns.__getitem__)
+        )
+
+    def band_at(self, column: int) -> str:
         """What stands above the title, such as `Closed` above the weekdays."""
-        return self._bands[self.columns[field]] if self.columns[field] < len(self._bands) else ""
+        return self._bands[column] if column < len(self._bands) else ""
 
     def place(self, field: str) -> str:
         return f"column '{self.title(field)}'" if field in self.columns else field

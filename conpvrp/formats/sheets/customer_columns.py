@@ -10,22 +10,22 @@ from typing import Any
 
 from conpvrp.formats.grids import Grid
 from conpvrp.formats.sheets.columns import Sheet, Vocabulary, mostly
-from conpvrp.formats.sheets.meanings import hours, points
+from conpvrp.formats.sheets.hour_columns import DAY_FIELDS, HOUR_FIELDS, holds_hours, hour_columns, hour_field
+from conpvrp.formats.sheets.meanings import hours, points, week_hours
 from conpvrp.formats.sheets.meanings.amounts import DurationReader
 from conpvrp.formats.sheets.meanings.frequencies import FrequencyReader
 from conpvrp.formats.sheets.meanings.weekdays import is_ticked, named_day, readings, spell_out
 from conpvrp.formats.sheets.words import LANGUAGES, concepts, plain, spellings
 from conpvrp.formats.typed_cells import NumberReader, cell_text
-from conpvrp.problem.frequencies import WEEKDAYS
 
-DAY_FIELDS = tuple(name.lower() for name in WEEKDAYS)
 _PERIOD = "day|days|week|weeks|weekly|month|months|monthly"
 _RATE = "week|weeks|weekly|month|months|monthly"
 _TIME_UNIT = "minute second hour hh mm ss per"
 _OF_A_PLACE = "gps degrees coordinates customer location address"
 _WHEN = "time hour visit service window customer hh mm"
 _RULE_CONCEPTS = {"frequency", "cycle", "day", "days", "week", "weeks", "hour", "window", "open", "close"}
-_RULE_CONCEPTS |= {"closed", "duration", "minute", "vehicle", "demand", "load"}
+_RULE_CONCEPTS |= {"closed", "duration", "minute", "vehicle", "demand", "load", "driver", "skills", "needs"}
+_RULE_CONCEPTS |= {"skip", "cost", "max", "break", "capacity", "home", "off", "shift"}
 
 
 def _is_weekdays(cell: object) -> bool:
@@ -33,7 +33,7 @@ def _is_weekdays(cell: object) -> bool:
 
 
 def _is_hours(cell: object) -> object:
-    return hours.spans(cell, "24h")
+    return week_hours.week(cell, "24h")
 
 
 CUSTOMER_COLUMNS = Vocabulary(
@@ -61,7 +61,10 @@ CUSTOMER_COLUMNS = Vocabulary(
         "days": "day|days|weekday (allowed visit open service fixed route), tag (visit allowed route) ?,"
         " open|allowed|visit ?",
         "closed": "closed (day days tag), close day|days|tag, close ?",
-        "vehicle": "vehicle (fixed number id)",
+        "vehicle": "vehicle (fixed number id name)",
+        "driver": "driver (fixed number id name)",
+        "needs": "needs|skills (needs skills vehicle)",
+        "skip-cost": "skip cost (visit), penalty (skip cost visit)",
     },
     fits={
         "coordinates": points.point,
@@ -72,8 +75,9 @@ CUSTOMER_COLUMNS = Vocabulary(
         "days": _is_weekdays,
         "closed": _is_weekdays,
     },
+    claims=hour_columns,
 )
-FIELDS = (*CUSTOMER_COLUMNS.titles, *DAY_FIELDS)
+FIELDS = tuple(dict.fromkeys((*CUSTOMER_COLUMNS.titles, *DAY_FIELDS, *HOUR_FIELDS)))
 _LOOKS: dict[str, Callable[[Any], object]] = {
     "weekdays": lambda cell: len(plain(cell)) > 2 and _is_weekdays(cell),
     "times": hours.looks_like_time,
@@ -88,14 +92,27 @@ def vocabulary_with(chosen: Mapping[str, str]) -> Vocabulary:
 
 def customer_sheet(grid: Grid, chosen: Mapping[str, str]) -> Sheet:
     sheet = Sheet(grid, vocabulary_with(chosen))
-    for day, column in _weekday_columns(sheet).items():
-        sheet.columns = {name: at for name, at in sheet.columns.items() if at != column}  # X is Wednesday
-        if DAY_FIELDS[day] not in chosen:
-            sheet.columns[DAY_FIELDS[day]] = column
+    add_weekday_columns(sheet)
+    days = {day: sheet.columns[name] for day, name in enumerate(DAY_FIELDS) if name in sheet.columns}
+    has_hours = any(hour_field(day, "hours") in sheet.columns for day in range(7))
+    if any(holds_hours(sheet, it) for it in days.values()) or (has_hours and not _has_ticks(sheet, days)):
+        for day in days:
+            sheet.columns[hour_field(day, "hours")] = sheet.columns.pop(DAY_FIELDS[day])
     for column in sheet.unused_columns:
         if concepts(sheet.titles[column]) == ("location",) and "name" not in chosen:
             sheet.columns.setdefault("name", column)  # it holds no coordinates, or it would be in use
     return sheet
+
+
+def add_weekday_columns(sheet: Sheet) -> None:
+    for day, column in _weekday_columns(sheet).items():
+        sheet.columns = {name: at for name, at in sheet.columns.items() if at != column}  # X is Wednesday
+        if DAY_FIELDS[day] not in sheet.vocabulary.chosen:
+            sheet.columns[DAY_FIELDS[day]] = column
+
+
+def _has_ticks(sheet: Sheet, days: Mapping[int, int]) -> bool:
+    return any(mostly(_LOOKS["ticks"], sheet.sample(column)) for column in days.values())
 
 
 def _weekday_columns(sheet: Sheet) -> dict[int, int]:
@@ -107,9 +124,9 @@ def _weekday_columns(sheet: Sheet) -> dict[int, int]:
             return dict(zip(days, range(first, first + size), strict=True))
     found = [(_day_titled(titles[column], sheet), column) for column in sheet.unused_columns]
     days = [day for day, _ in found if day is not None]
-    return (
-        {day: column for day, column in found if day is not None} if 1 < len(days) == len(set(days)) else {}
-    )
+    others = any(hour_field(day, "hours") in sheet.columns for day in range(7))
+    is_a_week = len(days) + others > 1 and len(days) == len(set(days))
+    return {day: column for day, column in found if day is not None} if is_a_week else {}
 
 
 def _day_titled(title: str, sheet: Sheet) -> int | None:
@@ -131,5 +148,5 @@ def unused_rules(sheet: Sheet) -> Iterator[tuple[str, str]]:
         kinds = [kind for kind, test in _LOOKS.items() if mostly(test, cells)]
         if inactive := spellings("inactive") & set(map(plain, sheet.cells(column))):
             yield title, f"customers who get no visit, such as '{min(inactive)}'"
-        elif cells and (kinds or _RULE_CONCEPTS & set(concepts(title))):
+        elif cells and (kinds or _RULE_CONCEPTS & set(concepts(title, sheet.vocabulary.topic))):
             yield title, kinds[0] if kinds else f"a rule, such as '{cell_text(cells[0])[:30]}'"

@@ -6,12 +6,15 @@ import datetime
 import re
 from typing import Any
 
-from conpvrp.formats.sheets import opening_hours
+from conpvrp.formats.sheets.assignments import Assignments
 from conpvrp.formats.sheets.columns import Row, Sheet
-from conpvrp.formats.sheets.customer_columns import DAY_FIELDS, unused_rules
+from conpvrp.formats.sheets.customer_columns import unused_rules
+from conpvrp.formats.sheets.fleet_rows import PLACES, FleetList
 from conpvrp.formats.sheets.footers import is_footer
+from conpvrp.formats.sheets.hour_columns import DAY_FIELDS, HOUR_FIELDS
 from conpvrp.formats.sheets.locations import Locations
-from conpvrp.formats.sheets.meanings.amounts import DurationReader, amount
+from conpvrp.formats.sheets.meanings.amounts import DurationReader, amount, money
+from conpvrp.formats.sheets.opening_hours import OpeningHours
 from conpvrp.formats.sheets.settings import SheetSettings
 from conpvrp.formats.sheets.visit_days import VisitDays
 from conpvrp.formats.sheets.words import plain, spellings
@@ -19,12 +22,13 @@ from conpvrp.formats.typed_cells import NumberReader, cell_text
 from conpvrp.problem import limits
 from conpvrp.problem.errors import InputError
 
-_LIKELY_FLEET = 99  # higher numbers are more often those painted on the trucks
-_NUMBERS = ("latitude", "longitude", "x", "y", "service", "demand")
+_NUMBERS = ("latitude", "longitude", "x", "y", "service", "demand", "skip-cost")
 
 
 class CustomerList:
-    def __init__(self, sheet: Sheet, settings: SheetSettings) -> None:
+    def __init__(self, sheet: Sheet, settings: SheetSettings, fleet: FleetList | None = None) -> None:
+        starts = (row.cells.get(it, "") for row in (fleet.rows if fleet else ()) for it in PLACES)
+        self._starts = set(map(plain, starts)) - {""}
         self.sheet, self._settings = sheet, settings
         if settings.language:
             sheet.languages = (settings.language.lower(),)
@@ -41,12 +45,14 @@ class CustomerList:
         self.service = DurationReader(
             self._numbers, sheet.title("service"), services, settings.units.get("service")
         )
-        self.days, self.hours = VisitDays(sheet, settings, typed), opening_hours.OpeningHours(rows, settings)
+        self.days, self.hours = VisitDays(sheet, settings, typed), OpeningHours(sheet, rows, settings)
+        self.assignments = Assignments(sheet, rows, fleet, settings.vehicles)
         self.row_of: dict[str, int] = {}
-        self.depot: dict[str, Any] | None = None
-        self.depot_id, self.depot_has_hours = "depot", False
+        self.depots: list[dict[str, Any]] = []
+        self.depot_has_hours = False
         self.customers = [found for row in rows if (found := self._read(row))]
         sheet.raise_problems()
+        self.assignments.settle_skills()
         if not self.customers:
             raise InputError(f"row {sheet.top}: there is no customer below the header")
 
@@ -86,18 +92,18 @@ class CustomerList:
             "details": self._details(row),
         }
         if self._is_depot(row, label):
-            if self.depot is not None:
-                row.complain(id_field, "is a second depot; a plan has one")
-            self.depot, self.depot_id = place, label
-            self.depot_has_hours = bool(set(opening_hours.FIELDS) & set(row.cells))
+            self.depots.append(place | {"id": label})
+            self.depot_has_hours |= bool(set(HOUR_FIELDS) & set(row.cells))
             return None
+        windows = self.hours.by_weekday(row)
         return place | {
             "id": label,
             "service": self._settings.service if place["service"] is None else place["service"],
-            **self.days.fields(row),
-            **self.hours.fields(row),
+            **self.days.fields(row, tuple(day for day, it in windows.items() if not it)),
+            **self.hours.fields(windows),
             "demand": row.read("demand", lambda cell: amount(cell, self._numbers)),
-            "vehicle": row.read("vehicle", self._vehicle),
+            "skip_cost": row.read("skip-cost", lambda cell: money(cell, self._numbers)),
+            **self.assignments.fields(row),
         }
 
     def _is_depot(self, row: Row, label: str) -> bool:
@@ -105,9 +111,19 @@ class CustomerList:
         if {plain(label), plain(row.cells.get("frequency", ""))} & {*spellings("depot", "en"), "deposito"}:
             return True
         has_visits = {"frequency", "days", *DAY_FIELDS} & set(row.cells)
+        if not has_visits and self._is_further_depot(plain(label)):
+            return True
         texts = [row.cells["frequency"]] if "frequency" in row.cells else self.sheet.grid[row.number]
         return (not has_visits or "frequency" in row.cells) and bool(
             set(map(plain, texts)) & spellings("depot")
+        )
+
+    def _is_further_depot(self, label: str) -> bool:
+        """`Depot 2`; or, where a shop would need a frequency, `Depot North` or a start of the fleet."""
+        if re.fullmatch(r"depot[ _-]?\d+", label):
+            return True
+        return self._settings.frequency is None and bool(
+            label in self._starts or re.match(r"depot[ _-]", label)
         )
 
     def _details(self, row: Row) -> dict[str, str]:
@@ -118,21 +134,6 @@ class CustomerList:
                 repeats = self.sheet.titles[:column].count(title)
                 details[f"{title} {repeats + 1}" if repeats else title] = _as_shown(cells[column])
         return details
-
-    def _vehicle(self, cell: object) -> int:
-        found, fleet = (
-            re.fullmatch(r"(?:[a-z]+[ -]?)?#?(\d{1,9})(?:[.,]0+)?", plain(cell)),
-            self._settings.vehicles,
-        )
-        if not found or not 1 <= int(found[1]) <= (fleet or limits.MAX_VEHICLES):
-            raise ValueError(
-                f"should be a vehicle's number from 1{f' to {fleet}' * bool(fleet)}, not '{cell}'"
-            )
-        if not fleet and int(found[1]) > _LIKELY_FLEET:
-            raise ValueError(
-                f"vehicles count from 1; if there really are {found[1]} or more, give --vehicles"
-            )
-        return int(found[1])
 
 
 def _as_shown(cell: object) -> str:

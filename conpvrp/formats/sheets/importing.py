@@ -11,11 +11,16 @@ from typing import Any
 import numpy as np
 
 from conpvrp.formats.files import legacy_encoding, read_bytes
-from conpvrp.formats.grids import is_workbook, parse_grid
+from conpvrp.formats.grids import is_workbook
 from conpvrp.formats.locating import locate
-from conpvrp.formats.sheets.customer_columns import customer_sheet, vocabulary_with
+from conpvrp.formats.rule_options import with_rules
+from conpvrp.formats.sheets.bases import Bases
+from conpvrp.formats.sheets.customer_columns import customer_sheet
 from conpvrp.formats.sheets.customer_rows import CustomerList
 from conpvrp.formats.sheets.far_points import far_points
+from conpvrp.formats.sheets.fleet_rows import FleetList
+from conpvrp.formats.sheets.fleet_source import customers_and_fleet
+from conpvrp.formats.sheets.fleet_understanding import fleet_doubts, fleet_lines
 from conpvrp.formats.sheets.matrix_file import read_matrix
 from conpvrp.formats.sheets.settings import SheetSettings
 from conpvrp.formats.sheets.understanding import assumptions, doubts
@@ -32,41 +37,57 @@ def read_sheet(source: str | os.PathLike[str], **options: Any) -> Instance:
 
     What was assumed is logged at level INFO on the logger `conpvrp`, and doubts at WARNING.
     """
+    return read_list(source, options)[0]
+
+
+def read_list(source: str | os.PathLike[str], options: dict[str, Any]) -> tuple[Instance, bool]:
+    """The instance, and whether its vehicles are listed or named, so that their number is no guess."""
     settings, path = SheetSettings.of(options), locate(source)
     with blaming(source):
-        data = read_bytes(path)
-        grid = parse_grid(data, vocabulary_with(settings.columns).score, settings.sheet, settings.encoding)
-        listed = CustomerList(customer_sheet(grid, settings.columns), settings)
-        depot = _depot(listed, settings)
-        names = [
-            "the depot",
-            *(f"row {listed.row_of[it['id']]} (id '{it['id']}')" for it in listed.customers),
+        data, fleet = read_bytes(path), None
+        grid, fleet_source = customers_and_fleet(data, str(source), settings)
+        if fleet_source:
+            with blaming(fleet_source.label):
+                settings = (fleet := FleetList(fleet_source, settings)).settings
+        listed = CustomerList(customer_sheet(grid, settings.columns), settings, fleet)
+        bases = Bases(listed, settings)
+        if fleet:
+            with blaming(fleet.label):
+                bases.place_vehicles(fleet)
+        places = [bases.depot(), *listed.customers, *bases.others]
+        names = ["the depot", *(_place_name(it["id"], listed) for it in places[1:])]
+        points = np.array([[it.get(axis) for axis in listed.locations.axes] for it in places], float)
+        is_mapped = points.size and not np.isnan(points).any()
+        far = far_points(points, names, "lat" in listed.locations.axes) if is_mapped else []
+        unused = [
+            f"no vehicle starts or ends at '{it['id']}'; see --fleet"
+            for it in bases.others
+            if it["id"] not in bases.in_use
         ]
-        points = np.array(
-            [[place[axis] for axis in listed.locations.axes] for place in (depot, *listed.customers)]
-        )
-        far = far_points(points, names, "lat" in listed.locations.axes) if points.size else []
-        for doubt in [*far, *doubts(listed, settings)]:
+        for doubt in [*far, *doubts(listed, settings), *(fleet_doubts(fleet) if fleet else ()), *unused]:
             _log.warning(f"Warning: {doubt}.")
         instance = Instance(
             name=path.stem,
             days=settings.horizon.days,
-            vehicles=max(it["vehicle"] or 1 for it in listed.customers)
-            if settings.vehicles is None
-            else settings.vehicles,
+            **_vehicles(listed, settings, is_listed=fleet is not None),
             day_length=settings.shift[1] - settings.shift[0],
-            depot=depot,
+            depot=places[0],
+            bases=bases.others,
             customers=listed.customers,
             speeds=settings.speeds,
             traffic="fifo" if settings.speeds else None,
             capacity=settings.capacity,
             calendar=settings.calendar,
-            **_travel(listed, settings, points, names),
+            **_travel(listed, bases, settings, points, names),
         )
+    instance = with_rules(instance, dict(settings.rules), keeps_own=True)
     guess = None if is_workbook(data) or settings.encoding else legacy_encoding(data)
-    for title, text in assumptions(listed, settings, guess):
+    for title, text in [*assumptions(listed, settings, guess), *fleet_lines(instance, fleet)]:
         _log.info(f"{title:<12}{text}")
-    return instance if settings.vehicles else instance.replace(vehicles=likely_fleet(CheapBounds(instance)))
+    is_named = bool(listed.assignments.entries)
+    if not (settings.vehicles or is_named):
+        instance = instance.replace(vehicles=likely_fleet(CheapBounds(instance)))
+    return instance, is_named
 
 
 def looks_like_sheet(text: str) -> bool:
@@ -75,29 +96,32 @@ def looks_like_sheet(text: str) -> bool:
     return any(sum(bool(re.search(r"[^\W\d_]", cell)) for cell in row) >= 2 for row in rows[:-1])
 
 
-def _depot(listed: CustomerList, settings: SheetSettings) -> dict[str, Any]:
-    if settings.depot_point and listed.locations.axes:
-        point = [each * listed.locations.scale for each in settings.depot_point]
-        return (listed.depot or {}) | dict(zip(listed.locations.axes, point, strict=True))
-    if listed.depot is None and listed.locations.axes:
+def _place_name(label: str, listed: CustomerList) -> str:
+    return f"row {listed.row_of[label]} (id '{label}')" if label in listed.row_of else f"the base '{label}'"
+
+
+def _vehicles(listed: CustomerList, settings: SheetSettings, is_listed: bool) -> dict[str, Any]:
+    if not (entries := listed.assignments.entries):
+        return {"vehicles": settings.vehicles or max(it["vehicle"] or 1 for it in listed.customers)}
+    known = sum(it["count"] for it in entries)
+    more = (settings.vehicles or known) - known
+    if more < 0 or (more and is_listed):
+        source = "the fleet lists" if is_listed else "the list names"
         raise InputError(
-            f"where is the depot? Give --depot {','.join(listed.locations.axes).upper()}, or a row"
-            f" with the id 'depot'"
+            f"--vehicles: {source} {known} vehicles, not {settings.vehicles}; leave the option out"
         )
-    return listed.depot or {}
+    return {"fleet": entries + [{"count": more}] * bool(more)}
 
 
 def _travel(
-    listed: CustomerList, settings: SheetSettings, points: np.ndarray, names: list[str]
+    listed: CustomerList, bases: Bases, settings: SheetSettings, points: np.ndarray, names: list[str]
 ) -> dict[str, Any]:
     if settings.matrix:
-        return {
-            "travel": read_matrix(
-                Path(settings.matrix),
-                [listed.depot_id, *(it["id"] for it in listed.customers)],
-                settings.matrix_column,
-            )
-        }
+        ids = [bases.depot_id, *(it["id"] for it in (*listed.customers, *bases.others))]
+        row_of = {label: row for row, label in enumerate(dict.fromkeys(ids))}  # a base may be the depot too
+        rows = [row_of[label] for label in ids]
+        matrix = read_matrix(Path(settings.matrix), list(row_of), settings.matrix_column)
+        return {"travel": matrix if len(row_of) == len(ids) else matrix[np.ix_(rows, rows)]}
     if settings.osrm is None:
         return {"travel_scale": settings.detour * 60 / settings.speed}
     if listed.locations.axes != ("lat", "lon"):

@@ -3,56 +3,96 @@
 from __future__ import annotations
 
 import math
+from collections import Counter
 from functools import cache
 
-from conpvrp.formats.sheets.columns import Row
-from conpvrp.formats.sheets.meanings import hours
+from conpvrp.formats.sheets.columns import Row, Sheet
+from conpvrp.formats.sheets.hour_columns import HOUR_FIELDS, hour_field
+from conpvrp.formats.sheets.meanings import hours, week_hours
 from conpvrp.formats.sheets.settings import SheetSettings
 from conpvrp.formats.sheets.words import plain, spellings
 
-FIELDS = ("hours", "opens", "closes")
-Window = tuple[float, float | None]
+Windows = tuple[tuple[float, float | None], ...]
+_ALL_DAY: Windows = ((0.0, None),)
+_WHOLE_WEEK = 5  # with columns for so many weekdays, the other days are closed
 
 
 class OpeningHours:
-    def __init__(self, rows: list[Row], settings: SheetSettings) -> None:
-        self._settings = settings
-        cells = {row.cells[field] for row in rows for field in FIELDS if field in row.cells}
+    def __init__(self, sheet: Sheet, rows: list[Row], settings: SheetSettings) -> None:
+        self._settings, used = settings, [it for it in HOUR_FIELDS if it in sheet.columns]
+        cells = {row.cells[field] for row in rows for field in used if field in row.cells}
         self._clock = settings.units.get("hours") or hours.clock_of(cells)
-        self._read_spans = cache(lambda cell: hours.spans(cell, self._clock))
+        self._read_week = cache(lambda cell: week_hours.week(cell, self._clock, sheet.languages))
+        self._days = [day for day in range(7) if any(it.startswith(hour_field(day, "")) for it in used)]
         self.overnight: list[int] = []
+        self.closed_if_empty: list[int] = []
 
-    def fields(self, row: Row) -> dict[str, object]:
-        field = next((it for it in ("hours", "closes", "opens") if it in row.cells), None)
-        if field is None or (spans := self._spans(row, field)) is None:
+    def by_weekday(self, row: Row) -> dict[int, Windows]:
+        """For each working day; there are none on a day that is closed."""
+        problems, working = row.sheet.problem_count, self._settings.horizon.working_days
+        week = self._week(row)
+        if row.sheet.problem_count > problems:
             return {}
-        if any(hours.DAY < last < math.inf for _, last in spans):
+        if any(hours.DAY < last < math.inf for spans in week.values() for _, last in spans):
             self.overnight.append(row.number)
-        windows = row.attempt(field, lambda: self._windows(spans))
-        if windows and len(windows) > 1:
-            row.complain(field, "has two stretches of opening hours in the working day; give one")
-        return {"window": windows[0]} if windows else {}
-
-    def _spans(self, row: Row, field: str) -> list[hours.Span] | None:
-        if field == "hours":
-            return row.read(field, self._read_spans)
-        if {plain(row.cells.get(it, "")) for it in ("opens", "closes")} & spellings("always"):
-            return [hours.ALWAYS]
-        given = [it for it in ("opens", "closes") if it in row.cells]
-        if None in [row.read(it, hours.clock_minutes) for it in given]:
-            return None
-        return row.attempt(
-            field, lambda: [hours.between(row.cells.get("opens"), row.cells.get("closes"), self._clock)]
-        )
-
-    def _windows(self, spans: list[hours.Span]) -> list[Window]:
-        """None if it is always open. Hours after the working day stay, so the solve says why they fail."""
         shift = self._settings.shift
-        if not spans:
-            raise ValueError("is never open; take the row out of the list")
-        if hours.ALWAYS in spans:
-            return []
-        met = hours.within(spans, shift) or hours.within(spans, (shift[0], max(shift[1], hours.DAY)))[:1]
-        if not met:
-            raise ValueError(f"closes before work begins at {self._settings.calendar.clock(0)}; see --hours")
-        return [(first, None if math.isinf(last) else last) for first, last in met]
+        windows = {day: _windows(week[day], shift) for day in working}
+        if not any(windows.values()):  # hours after the working day stay, so the solve says why they fail
+            windows = {day: _windows(week[day], (shift[0], max(shift[1], hours.DAY)))[:1] for day in working}
+        if any(windows.values()):
+            return windows
+        cause = f"closes before work begins at {self._settings.calendar.clock(0)}; see --hours"
+        if not any(week[day] for day in working):
+            cause = f"is never open{' on a working day' * any(week.values())}; take the row out of the list"
+        row.complain(next(it for it in ("hours", "closes", *HOUR_FIELDS) if it in row.cells), cause)
+        return {}
+
+    def fields(self, by_weekday: dict[int, Windows]) -> dict[str, object]:
+        """One plain window stays one, since the patterns already avoid the closed days."""
+        kinds = Counter(filter(None, by_weekday.values()))
+        usual = kinds.most_common(1)[0][0] if kinds else _ALL_DAY
+        fields: dict[str, object] = {"windows": usual} if len(usual) > 1 else {"window": usual[0]}
+        if len(kinds) > 1 or len(usual) > 1:
+            calendar, days = self._settings.calendar, range(1, self._settings.horizon.days + 1)
+            by_day = {day: by_weekday[calendar.date(day).weekday()] for day in days}
+            fields["day_windows"] = {day: it for day, it in by_day.items() if it != usual}
+        return fields | {"window": None} if usual == _ALL_DAY else fields
+
+    def _week(self, row: Row) -> week_hours.Week:
+        usual = self._stated(row, None)
+        own = {day: it[day] for day in self._days if (it := self._stated(row, day))}
+        if usual:
+            return usual | own
+        shut = (range(7) if len(self._days) >= _WHOLE_WEEK else self._days) if any(own.values()) else ()
+        if (set(shut) - set(own)) & set(self._settings.horizon.working_days):
+            self.closed_if_empty.append(row.number)
+        return {day: own.get(day, [] if day in shut else [hours.ALWAYS]) for day in range(7)}
+
+    def _stated(self, row: Row, day: int | None) -> week_hours.Week | None:
+        first, second = (self._stretch(row, day, it) for it in ("", "2"))
+        if not (first and second):
+            return first or second
+        return {each: hours.in_sequence(first[each], second[each]) for each in range(7)}
+
+    def _stretch(self, row: Row, day: int | None, stretch: str) -> week_hours.Week | None:
+        whole, opens, closes = (hour_field(day, kind, stretch) for kind in ("hours", "opens", "closes"))
+        if whole in row.cells:
+            return row.read(whole, self._read_week)
+        if day is not None and plain(row.typed(whole)) in spellings("any"):
+            return self._read_week("24h")
+        given = [it for it in (opens, closes) if it in row.cells]
+        said = {plain(row.cells[it]) for it in given}
+        if words := said & spellings("always") or (said if said <= spellings("closed") else None):
+            return self._read_week(min(words))
+        if not given or None in [row.read(it, hours.clock_minutes) for it in given]:
+            return None
+        span = row.attempt(
+            given[-1], lambda: hours.between(row.cells.get(opens), row.cells.get(closes), self._clock)
+        )
+        return span and {each: [span] for each in range(7)}
+
+
+def _windows(spans: list[hours.Span], shift: hours.Span) -> Windows:
+    if hours.ALWAYS in spans:
+        return _ALL_DAY
+    return tuple((first, None if math.isinf(last) else last) for first, last in hours.within(spans, shift))

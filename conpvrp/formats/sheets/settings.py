@@ -11,9 +11,11 @@ from dataclasses import dataclass, fields
 from functools import cached_property
 from typing import Any, TypeVar
 
+from conpvrp.formats.rule_options import RULE_OPTIONS
 from conpvrp.formats.settings_file import TABLES, pairs_of, read_settings, with_option_names
 from conpvrp.formats.sheets.customer_columns import FIELDS
-from conpvrp.formats.sheets.meanings import amounts, frequencies, hours, points
+from conpvrp.formats.sheets.fleet_columns import FLEET_COLUMNS
+from conpvrp.formats.sheets.meanings import amounts, frequencies, hours, points, shifts
 from conpvrp.formats.sheets.meanings.dates import possible_dates
 from conpvrp.formats.sheets.meanings.weekdays import NUMBERINGS, weekdays
 from conpvrp.formats.sheets.questions import Question
@@ -35,13 +37,17 @@ _UNITS = {
     "hours": hours.CLOCKS,
     "days": tuple(NUMBERINGS),
     "xy": ("km", "metres", "degrees"),
+    "dates": shifts.DATE_ORDERS,
+    "max-duration": ("hours", "minutes"),
+    **amounts.RATES,
 }
 _OTHER_NAMES = {
     "lat": "latitude",
     "lon": "longitude",
     "lng": "longitude",
     "window": "hours",
-    "allowed days": "days",
+    "allowed-days": "days",
+    "skills": "needs",
 }
 
 
@@ -72,6 +78,8 @@ class SheetSettings:
     frequency: str | None = None
     language: str | None = None
     matrix_column: str | None = None
+    fleet: str | os.PathLike[str] | None = None
+    rules: tuple[tuple[str, Any], ...] = ()  # those of RULE_OPTIONS that are given
 
     @classmethod
     def of(cls, options: Mapping[str, Any]) -> SheetSettings:
@@ -88,14 +96,19 @@ class SheetSettings:
                 )
             if each.type in ("str", "str | None") and isinstance(stored.get(each.name), list):
                 stored[each.name] = ",".join(map(str, stored[each.name]))
+        chosen = stored | {name: it for name, it in given.items() if it is not None}
+        rules = tuple((name, chosen[name]) for name in RULE_OPTIONS if name in chosen)
+        stored, given = (
+            {name: it for name, it in each.items() if name not in RULE_OPTIONS} for each in (stored, given)
+        )
         if stored:
             with blaming(path):  # its faults are told apart by trying it alone
                 cls(**stored)
-        return cls(**stored | given)
+        return cls(**stored | given, rules=rules)
 
     @classmethod
     def names(cls) -> list[str]:
-        return [each.name for each in fields(cls)]
+        return [*(each.name for each in fields(cls) if each.name != "rules"), *RULE_OPTIONS]
 
     def __post_init__(self) -> None:
         number_within("--service", self.service, 0, 1440)
@@ -114,17 +127,33 @@ class SheetSettings:
             self.depot_point,
             self.usual_frequency,
             self.columns,
+            self.fleet_columns,
             self.units,
             self._codes,
         )
 
     @cached_property
     def columns(self) -> dict[str, str]:
-        return {_field(name): title for name, title in pairs_of("column", self.column).items()}
+        return {
+            _field(name): title
+            for name, title in pairs_of("column", self.column).items()
+            if not name.lower().startswith("fleet:")
+        }
+
+    @cached_property
+    def fleet_columns(self) -> dict[str, str]:
+        return {
+            choose("--column of the fleet", _dashed(name.partition(":")[2]), FLEET_COLUMNS.titles): title
+            for name, title in pairs_of("column", self.column).items()
+            if name.lower().startswith("fleet:")
+        }
 
     @cached_property
     def units(self) -> dict[str, str]:
-        named = {choose("--unit", name, _UNITS): unit for name, unit in pairs_of("unit", self.unit).items()}
+        named = {
+            choose("--unit", _dashed(name), _UNITS): unit
+            for name, unit in pairs_of("unit", self.unit).items()
+        }
         return {name: choose(f"--unit of {name}", unit, _UNITS[name]) for name, unit in named.items()}
 
     def decoded(self, field: str, cell: object) -> object:
@@ -241,9 +270,12 @@ def working_hours(text: object) -> hours.Span:
     return round(first), last
 
 
+def _dashed(name: str) -> str:
+    return re.sub("[ _]", "-", plain(name))
+
+
 def _field(name: str) -> str:
-    name = plain(name).replace("_", " ")
-    return choose("--column", _OTHER_NAMES.get(name, name), FIELDS)
+    return choose("--column", _OTHER_NAMES.get(_dashed(name), _dashed(name)), FIELDS)
 
 
 def _rush(text: str) -> tuple[float, float, float]:

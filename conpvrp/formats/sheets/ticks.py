@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from conpvrp.formats.sheets.columns import Row, Sheet
-from conpvrp.formats.sheets.customer_columns import DAY_FIELDS
+from conpvrp.formats.sheets.hour_columns import DAY_FIELDS
 from conpvrp.formats.sheets.meanings.weekdays import is_ticked
 from conpvrp.formats.sheets.words import concepts, plain
 from conpvrp.problem.frequencies import Weekdays
@@ -32,5 +32,5 @@ class Ticks:
 
 
 def _says_closed(sheet: Sheet, field: str) -> bool:
-    above = set(concepts(sheet.band(field))) - {"day", "days", "tag", "x", "customer"}
+    above = set(concepts(sheet.band_at(sheet.columns[field]))) - {"day", "days", "tag", "x", "customer"}
     return bool(above and above <= _CLOSED) or "closed" in concepts(sheet.title(field))

@@ -8,7 +8,6 @@ from conpvrp.formats.sheets.columns import rows_text
 from conpvrp.formats.sheets.customer_columns import unused_rules
 from conpvrp.formats.sheets.customer_rows import CustomerList
 from conpvrp.formats.sheets.settings import SheetSettings
-from conpvrp.formats.sheets.words import plain
 from conpvrp.formats.typed_cells import is_error
 from conpvrp.problem.frequencies import Frequency, weekdays_text
 
@@ -19,12 +18,16 @@ _MOST_FREQUENCIES = 150
 def doubts(listed: CustomerList, settings: SheetSettings) -> Iterator[str]:
     for title, kind in unused_rules(listed.sheet):
         yield f"the column '{title}' seems to hold {kind}, but sets no rule; if it should, see --column"
+    yield from listed.assignments.doubts()
     spoilt = {title for it in listed.customers for title, text in it["details"].items() if is_error(text)}
     for title in sorted(spoilt):
         yield f"the column '{title}' has cells in error, which the route sheets will show"
     if listed.depot_has_hours:
         yield "the depot's hours in the sheet are not used; --hours sets the working day"
-    if settings.capacity is None and any(it["demand"] for it in listed.customers):
+    has_capacity = settings.capacity is not None or any(
+        it.get("capacity") for it in listed.assignments.entries
+    )
+    if not has_capacity and any(it["demand"] for it in listed.customers):
         yield "without --capacity, demands set no limit"
 
 
@@ -35,6 +38,8 @@ def assumptions(listed: CustomerList, settings: SheetSettings, encoding: str | N
     yield from _frequencies(listed, settings)
     if listed.hours.overnight:
         yield "Open", f"past midnight in {rows_text(listed.hours.overnight)}"
+    if listed.hours.closed_if_empty:
+        yield "Closed", f"on weekdays without hours, in {rows_text(listed.hours.closed_if_empty)}"
     calendar = settings.calendar
     yield (
         "Dates",
@@ -49,11 +54,7 @@ def assumptions(listed: CustomerList, settings: SheetSettings, encoding: str | N
 
 def _columns(listed: CustomerList) -> Iterator[Line]:
     sheet = listed.sheet
-    used = [
-        sheet.title(name) + f" ({name})" * (name not in plain(sheet.title(name)))
-        for name in sorted(sheet.columns, key=sheet.columns.__getitem__)
-    ]
-    yield "Customers", f"{len(listed.customers):,}, from the columns {', '.join(used)}"
+    yield "Customers", f"{len(listed.customers):,}, from the columns {sheet.understood}"
     if sheet.unused_columns:
         titles = ", ".join(sheet.titles[column] for column in sheet.unused_columns)
         yield "Not used", f"{titles}; these go to the route sheets as text"

@@ -6,7 +6,7 @@ from collections import Counter
 from functools import cache
 
 from conpvrp.formats.sheets.columns import Row, Sheet
-from conpvrp.formats.sheets.customer_columns import DAY_FIELDS
+from conpvrp.formats.sheets.hour_columns import DAY_FIELDS
 from conpvrp.formats.sheets.meanings.frequencies import FrequencyReader, unit_in
 from conpvrp.formats.sheets.meanings.weekdays import weekday_choices, weekdays
 from conpvrp.formats.sheets.settings import SheetSettings
@@ -28,7 +28,8 @@ class VisitDays:
         self._patterns = cache(settings.horizon.patterns)
         self.understood: Counter[tuple[str, Frequency]] = Counter()
 
-    def fields(self, row: Row) -> dict[str, object]:
+    def fields(self, row: Row, shut: Weekdays = ()) -> dict[str, object]:
+        """`shut` are the weekdays without opening hours."""
         problems = row.sheet.problem_count
         named = row.read("days", self._choices)
         ticked, closed = self._ticks.days(row), row.read("closed", self._closed) or ()
@@ -37,7 +38,7 @@ class VisitDays:
         frequency = self._frequency(row, named or ((ticked,) if ticked else None))
         if frequency is None or row.sheet.problem_count > problems:
             return {}
-        allowed = set(self._settings.horizon.working_days) - set(closed)
+        allowed = set(self._settings.horizon.working_days) - {*closed, *shut}
         allowed &= set(range(7) if ticked is None else ticked) & set(sum(named or [tuple(range(7))], ()))
         if named and len(named) > 1 and {len(each) for each in named} == {frequency.visits} != {1}:
             frequency = Frequency(None, frequency.weeks, named)  # twice a week, on Mon+Wed or Tue+Fri

@@ -9,6 +9,7 @@ from collections import Counter
 from collections.abc import Iterable
 from functools import cache, lru_cache
 from importlib import resources
+from itertools import product
 
 from conpvrp.formats.typed_cells import cell_text
 
@@ -67,13 +68,16 @@ def pattern(key: str, *languages: str) -> str:
 
 
 @lru_cache(50_000)
-def concepts(text: str) -> Phrase:
-    """`Visitas por semana` is `visit per week`. A word that is not known stands for itself."""
+def concepts(text: str, topic: str = "words") -> Phrase:
+    """`Visitas por semana` is `visit per week`. A word that is not known stands for itself.
+
+    `topic` names a section of the vocabulary whose meanings come before the usual ones.
+    """
     words, found = _words(re.sub(r"(?<=[a-z]{2})(?=[A-Z][a-z])", " ", text[:200])), list[str]()
     while words:
-        size = next((n for n in range(_LONGEST_PHRASE, 1, -1) if words[:n] in _lexicon()), 1)
-        known = _lexicon().get(words[:size])
-        found += (_compound(words[0]) or words[:1]) if known is None else known
+        size = next((n for n in range(_LONGEST_PHRASE, 1, -1) if words[:n] in _lexicon(topic)), 1)
+        known = _lexicon(topic).get(words[:size])
+        found += (_compound(words[0], topic) or words[:1]) if known is None else known
         words = words[size:]
     return tuple(found)
 
@@ -95,10 +99,10 @@ def _words(text: str) -> Phrase:
 
 
 @cache
-def _lexicon() -> dict[Phrase, Phrase]:
+def _lexicon(topic: str) -> dict[Phrase, Phrase]:
     lexicon: dict[Phrase, Phrase] = {}
-    for language in LANGUAGES:
-        for meaning, phrases in section(language, "words").items():
+    for name, language in product((topic, "words"), LANGUAGES):
+        for meaning, phrases in section(language, name).items():
             for phrase in phrases:
                 for spelling in (phrase, phrase.translate({ord("ä"): "ae", ord("ö"): "oe", ord("ü"): "ue"})):
                     lexicon.setdefault(_words(spelling), tuple(meaning.split()))
@@ -106,11 +110,11 @@ def _lexicon() -> dict[Phrase, Phrase]:
 
 
 @lru_cache(50_000)
-def _compound(word: str) -> Phrase:
+def _compound(word: str, topic: str) -> Phrase:
     """The concepts of `Kundennummer` or `servicetime`, or none if a part is not known."""
     for size in range(len(word), 0, -1) if len(word) <= _LONGEST_WORD else ():
         head, rest = word[:size], word[size:]
-        is_part = (size > 2 or head in _SHORT_PARTS) and (meaning := _lexicon().get((head,)))
-        if is_part and (not rest or _compound(rest)):
-            return (*(meaning or ()), *_compound(rest))
+        is_part = (size > 2 or head in _SHORT_PARTS) and (meaning := _lexicon(topic).get((head,)))
+        if is_part and (not rest or _compound(rest, topic)):
+            return (*(meaning or ()), *_compound(rest, topic))
     return ()

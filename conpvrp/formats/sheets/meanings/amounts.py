@@ -1,4 +1,4 @@
-"""Lengths of time and loads."""
+"""Lengths of time, loads, money and lists of skills."""
 
 from __future__ import annotations
 
@@ -8,12 +8,16 @@ from collections.abc import Sequence
 from contextlib import suppress
 
 from conpvrp.formats.sheets.questions import Question
-from conpvrp.formats.sheets.words import concepts, plain
+from conpvrp.formats.sheets.words import concepts, pattern, plain, spellings
 from conpvrp.formats.typed_cells import NumberReader, cell_text
 from conpvrp.problem.limits import MAX_NUMBER
 
 _MINUTES_IN = {"hour": 60.0, "minute": 1.0, "second": 1 / 60}
 TIME_UNITS = {"hours": "hour", "minutes": "minute", "seconds": "second", "h:mm": "hour", "mm:ss": "minute"}
+RATES = {
+    "travel-cost": ("per-km", "per-mile", "per-hour", "per-minute"),
+    "time-cost": ("per-hour", "per-minute"),
+}
 _PLAIN_HOURS, _LONGEST_STOP = 2, 4  # hours; past these, 5:30 is more likely minutes and seconds
 
 
@@ -24,6 +28,22 @@ def amount(cell: object, numbers: NumberReader) -> float:
     if not 0 <= (value := numbers.number(cell)) <= MAX_NUMBER:
         raise ValueError(f"should be from 0 to {MAX_NUMBER:,.0f}, not {value:g}")
     return value
+
+
+def money(cell: object, numbers: NumberReader) -> float:
+    if isinstance(cell, str):
+        cell = re.sub(r"(?i)(?:r|us)?[$€£]|\b(?:eur|usd|gbp|cop|brl|mxn|chf)\b", "", cell).strip() or cell
+    return amount(cell, numbers)
+
+
+def labels(cell: object) -> tuple[str, ...]:
+    """`cold, tail lift`."""
+    if plain(cell) in spellings("no"):
+        return ()
+    if plain(cell) in spellings("yes") and len(plain(cell)) > 1:
+        raise ValueError(f"should name skills, such as cold, not '{cell_text(cell)}'")
+    parts = re.split(rf"[,;+|/\n]| {pattern('and')} ", cell_text(cell))
+    return tuple({plain(it): it.strip() for it in parts if it.strip()}.values())
 
 
 class DurationReader:

@@ -75,6 +75,19 @@ def spans(cell: object, clock: str | None = None) -> list[Span]:
     return found
 
 
+def in_sequence(earlier: list[Span], later: list[Span]) -> list[Span]:
+    """After 9 to 1, the stretch from 2 to 6 is in the afternoon."""
+    if (
+        earlier
+        and later
+        and later[-1][1] <= NOON
+        and later[0][0] < earlier[-1][0]
+        and earlier[-1][1] <= later[0][0] + NOON
+    ):
+        return earlier + [(first + NOON, last + NOON) for first, last in later]
+    return earlier + later
+
+
 def span(cell: object, clock: str | None = None, whole: object = None) -> Span:
     text, typed = plain(cell), cell_text(whole or cell)
     text, is_from = re.subn(rf"^(?:{pattern('from')}|>=?) ?", "", text)
