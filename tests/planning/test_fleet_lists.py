@@ -106,6 +106,11 @@ def test_a_second_sheet_is_found(title):
     assert instance.fleet[0].capacity == 5
 
 
+def test_a_number_of_a_type_and_two_columns_of_days_off():
+    (kind,) = typed("Type,Number,Days off,Vacation\nVan,3,Fri,2027-01-05").fleet
+    assert (kind.name, kind.count, kind.days_off) == ("Van", 3, (2, 5, 10))
+
+
 def test_names_and_needs():
     fleet = "Driver,Count,Skills\nVan,2,\nJosé,1,Frío"
     instance = typed(fleet, listing("Driver;Needs;Skip cost", "JOSE;frio;$50", "van 2;;"))
@@ -139,6 +144,7 @@ SPLIT, MORNING = ((60, 300), (420, 660)), ((60, 300),)
     [
         ("Hours", "9-13, 15-19", [SPLIT] * 5),
         ("Opens;Closes;Opens 2;Closes 2", "9:00;13:00;15:00;19:00", [SPLIT] * 5),
+        ("Window 1;Window 2", "9-13;15-19", [SPLIT] * 5),
         ("Opens 1;Closes 1;Opens 2;Closes 2", "9;13;3;7", [SPLIT] * 5),
         ("Hours", '"Mon-Wed 9-13, 15-19; Fri: 9am-1pm"', [SPLIT] * 3 + [(), MORNING]),
         ("Horario", "lunes a miércoles de 9 a 13 y de 15 a 19, viernes 9-13", [SPLIT] * 3 + [(), MORNING]),

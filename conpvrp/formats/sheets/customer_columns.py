@@ -64,7 +64,7 @@ CUSTOMER_COLUMNS = Vocabulary(
         "vehicle": "vehicle (fixed number id name)",
         "driver": "driver (fixed number id name)",
         "needs": "needs|skills (needs skills vehicle)",
-        "skip-cost": "skip cost (visit), penalty (skip cost visit)",
+        "skip-cost": "skip cost (visit end), penalty (skip cost visit end)",
     },
     fits={
         "coordinates": points.point,

@@ -46,7 +46,8 @@ FLEET_COLUMNS = Vocabulary(
         "home": f"home ({_PLACE} address), coordinates|gps|location (gps coordinates), lat lon (per)",
         "start": f"start ({_PLACE} home), depot (id code name)",
         "end": f"end ({_PLACE})",
-        "days-off": "closed (day days tag), off (day days time tag)",
+        "days-off": "closed (day days tag), off day|days|tag",
+        "leave": "off (time)",
         "days": "day|days|weekday (work allowed), work",
         "capacity": "capacity (load max vehicle), max load",
         "max-stops": "max stop|visit|customer (number per day route), stop|visit per day (max)",
@@ -78,7 +79,7 @@ _TELLING = {
 
 
 def fleet_sheet(grid: Grid, chosen: Mapping[str, str]) -> Sheet:
-    sheet = Sheet(grid, replace(FLEET_COLUMNS, chosen=chosen, claims=_french_count))
+    sheet = Sheet(grid, replace(FLEET_COLUMNS, chosen=chosen, claims=_count_column))
     add_weekday_columns(sheet)
     return sheet
 
@@ -101,8 +102,12 @@ def is_fleet(title: str, grid: Grid) -> bool:
     return False
 
 
-def _french_count(sheet: Sheet) -> dict[str, int]:
-    """In Spanish, `nombre` is the name."""
-    titles = list(map(plain, sheet.titles))
-    is_french = "nom" in titles or "vehicule" in titles or sheet.languages == ("fr",)
-    return {"count": titles.index("nombre")} if is_french and "nombre" in titles else {}
+def _count_column(sheet: Sheet) -> dict[str, int]:
+    """`Number` is a count only beside `Type`, and in Spanish `nombre` is the name."""
+    titles, said = list(map(plain, sheet.titles)), [concepts(it, "fleet") for it in sheet.titles]
+    if "nombre" in titles and ("nom" in titles or "vehicule" in titles or sheet.languages == ("fr",)):
+        return {"count": titles.index("nombre")}
+    if any("count" in it for it in said) or not any("type" in it for it in said):
+        return {}
+    found = [n for n, it in enumerate(said) if n and it in (("number",), ("vehicles",))]
+    return {"count": found[0]} if found and "driver" not in said[0] else {}

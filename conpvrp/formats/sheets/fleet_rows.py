@@ -24,6 +24,7 @@ from conpvrp.problem.errors import InputError
 from conpvrp.problem.fleet import Break
 
 PLACES = ("home", "start", "end")
+_DAYS_OFF = ("days-off", "leave")
 _NOTHING = frozenset(("-", "--", "n/a"))
 
 
@@ -37,7 +38,7 @@ class FleetList:
         self.rows, self.usual_shift, self.settings = self._rows(), settings.shift, settings
         cells = [(name, cell) for row in self.rows for name, cell in row.cells.items()]
         self._numbers = NumberReader(cell for name, cell in cells if name in ("capacity", *COSTS))
-        dated = [cell for name, cell in cells if name in ("days", "days-off")]
+        dated = [cell for name, cell in cells if name in ("days", *_DAYS_OFF)]
         self._days, self._ticks = (
             shifts.DaysReader(dated, self.sheet.languages, settings.units),
             Ticks(self.sheet),
@@ -123,10 +124,9 @@ class FleetList:
         return row.attempt(given[0], lambda: shifts.timed_break(lasting, window, self.settings.calendar))
 
     def _days_off(self, row: Row) -> list[int]:
-        if plain(row.cells.get("days-off", "")) in spellings("no"):
-            del row.cells["days-off"]
+        stated = [it for it in _DAYS_OFF if plain(row.cells.get(it, "")) not in spellings("no")]
         ticked = self._ticks.days(row)
-        off, works = [row.read("days-off", self._days.read)], [row.read("days", self._days.read)]
+        off, works = [row.read(it, self._days.read) for it in stated], [row.read("days", self._days.read)]
         if ticked is not None:
             (off if self._ticks.mean_closed else works).append((ticked, []))
         calendar = self.settings.calendar
@@ -147,7 +147,7 @@ class FleetList:
 
 def _is_blank(field: str, cell: object) -> bool:
     """`any` says something of a place or of skills, and `none` of a day's tick."""
-    if field in (*PLACES, *NAMES) or (field in ("skills", "days-off") and plain(cell) in spellings("any")):
+    if field in (*PLACES, *NAMES) or (field in ("skills", *_DAYS_OFF) and plain(cell) in spellings("any")):
         return False
     is_meant = field in ("days", *DAY_FIELDS) and plain(cell) not in spellings("any")
     return plain(cell) in spellings("blank") and not is_meant

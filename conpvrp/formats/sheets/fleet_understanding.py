@@ -52,7 +52,9 @@ def _costs(fleet: FleetList) -> Iterator[str]:
 def _facts(kind: VehicleType, instance: Instance) -> Iterator[str]:
     assert instance.calendar
     clock, (opens, closes) = instance.calendar.clock, kind.hours or (0, instance.day_length)
-    yield f"from {kind.start} " + (f"to {kind.end}" if kind.end else "and back")
+    yield f"from {'home' if kind.start == kind.name else kind.start} " + (
+        f"to {kind.end}" if kind.end else "and back"
+    )
     yield f"{clock(opens)}-{clock(closes or 0)}"
     if kind.max_duration is not None:
         yield f"at most {kind.max_duration / 60:.3g} h"
@@ -64,7 +66,7 @@ def _facts(kind: VehicleType, instance: Instance) -> Iterator[str]:
         yield f"skills {', '.join(kind.skills)}"
     for key in ("capacity", "max_stops", "fixed_cost", "day_cost", "travel_cost", "time_cost"):
         if (value := getattr(kind, key)) != VehicleType.model_fields[key].default:
-            yield f"{key.replace('_', ' ')} {value:,.10g}" + " a minute" * (
+            yield f"{key.replace('_', ' ')} {round(value, 4):,.10g}" + " a minute" * (
                 key in ("travel_cost", "time_cost")
             )
 

@@ -52,7 +52,7 @@ def _fitting(field: str, sheet: Sheet, column: int) -> str | None:
     if "hours" in field or are_ticks:
         return None
     is_timed = mostly(hours.clock_minutes, cells)
-    return field if is_timed or (not cells and sheet.sample(column)) else None
+    return field if is_timed or (not cells and ("-" in field or sheet.sample(column))) else None
 
 
 def _field(title: str, sheet: Sheet) -> str | None:
@@ -61,7 +61,7 @@ def _field(title: str, sheet: Sheet) -> str | None:
     said = set(concepts(" ".join(word for word in words if word not in days), "stretches"))
     if len(days) > 1 or not said <= _FILLERS | set(_KINDS) or not (days or said & {"1", "2"}):
         return None
-    if not days and (said == {"window", "1"} or (title.isdigit() and said <= {"1", "2"})):
+    if not days and title.isdigit():
         return None
     kind = next((it for word, it in _KINDS.items() if word in said), "hours")
     return hour_field(next(iter(days.values()), None), kind, "2" * ("2" in said))

@@ -8,6 +8,7 @@ from conpvrp.formats.sheets.columns import rows_text
 from conpvrp.formats.sheets.customer_columns import unused_rules
 from conpvrp.formats.sheets.customer_rows import CustomerList
 from conpvrp.formats.sheets.settings import SheetSettings
+from conpvrp.formats.sheets.words import concepts
 from conpvrp.formats.typed_cells import is_error
 from conpvrp.problem.frequencies import Frequency, weekdays_text
 
@@ -17,7 +18,8 @@ _MOST_FREQUENCIES = 150
 
 def doubts(listed: CustomerList, settings: SheetSettings) -> Iterator[str]:
     for title, kind in unused_rules(listed.sheet):
-        yield f"the column '{title}' seems to hold {kind}, but sets no rule; if it should, see --column"
+        option = "--fleet" if {"needs", "skills"} & set(concepts(title)) else "--column"
+        yield f"the column '{title}' seems to hold {kind}, but sets no rule; if it should, see {option}"
     yield from listed.assignments.doubts()
     spoilt = {title for it in listed.customers for title, text in it["details"].items() if is_error(text)}
     for title in sorted(spoilt):
