@@ -42,16 +42,14 @@ def check(
     sheet_options: loading.SheetOptions,
 ) -> None:
     """Value a plan and list each rule that it breaks."""
-    from conpvrp.formats.reading import is_sheet, read_stored_plan
+    from conpvrp.formats.reading import read_stored_plan
     from conpvrp.problem.judging import changes_from
     from conpvrp.problem.rhythm import sequel_of
     from conpvrp.report.text import verdict_text
 
-    instance, routes = _open(source, plan, vehicles, rounding, sheet_options)
+    instance, routes, is_open = _open(source, plan, vehicles, rounding, sheet_options)
     earlier = None if previous is None else read_stored_plan(previous, instance, is_earlier_month=True)
-    if (
-        earlier and vehicles is None and options.is_fleet_open(instance, is_sheet(source), None)
-    ):  # a vehicle that was emptied is not thereby gone
+    if earlier and is_open:  # a vehicle that was emptied is not thereby gone
         instance = instance.with_fleet_of([*routes, *earlier])
     verdict = conpvrp.check(
         instance, routes, objective or routes.objective, previous=earlier, max_changes=max_changes
@@ -84,11 +82,11 @@ def render(
     sheet_options: loading.SheetOptions,
 ) -> None:
     """Write a stored plan as a report, route sheets or a map."""
-    from conpvrp.problem.result import PLAN_FORMAT, Status, plan_format
+    from conpvrp.problem.result import PLAN_FORMAT, Status, plan_format, vehicle_names
     from conpvrp.report.text import verdict_text
 
-    overwriting.refuse_overwriting(out, [source, plan, sheet_options.get("matrix")])
-    instance, routes = _open(source, plan, vehicles, rounding, sheet_options)
+    overwriting.refuse_overwriting(out, [source, plan, *loading.files_of(sheet_options)])
+    instance, routes, _ = _open(source, plan, vehicles, rounding, sheet_options)
     verdict = conpvrp.check(instance, routes, objective or routes.objective)
     for path in out:
         overwriting.refuse_replacing_input(path)
@@ -112,6 +110,7 @@ def render(
         seconds=0.0,
         routes=verdict.routes,
         instance=instance.name,
+        vehicle_names=vehicle_names(instance),
         not_due=routes.not_due,
         notes=tuple(map(str, verdict.violations)),
     )
@@ -137,13 +136,14 @@ def _open(
     vehicles: str | None,
     rounding: str | None,
     sheet_options: loading.SheetOptions,
-) -> tuple[Instance, StoredPlan]:
+) -> tuple[Instance, StoredPlan, bool]:
+    """The flag says that nobody gave the number of vehicles."""
     from conpvrp.formats.reading import is_sheet, plan_calendar, read_stored_plan
 
     if is_sheet(source) and plan.is_file() and (calendar := plan_calendar(plan)):  # next Monday moves on
         sheet_options = {"start_date": calendar.start} | sheet_options
-    instance, is_list = loading.load(source, loading.fleet_size(vehicles), rounding, sheet_options)
+    instance, is_open = loading.load(source, size := loading.fleet_size(vehicles), rounding, sheet_options)
     routes = read_stored_plan(plan, instance)
-    if options.is_fleet_open(instance, is_list, vehicles):
+    if size is None and (is_open or vehicles is not None):
         instance = instance.with_fleet_of(routes)
-    return instance, routes
+    return instance, routes, is_open and vehicles is None

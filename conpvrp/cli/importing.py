@@ -25,10 +25,10 @@ def import_sheet(
     from conpvrp.report.outputs import require_instance_path
     from conpvrp.report.text import instance_line, printable
 
-    overwriting.refuse_overwriting([out], [source, sheet_options.get("matrix")])
+    overwriting.refuse_overwriting([out], [source, *loading.files_of(sheet_options)])
     require_instance_path(out)
-    instance = loading.load_sheet(source, loading.fleet_size(vehicles), sheet_options)
-    if options.is_fleet_open(instance, True, vehicles) and len(instance.fleet) <= 1:
+    instance, is_open = loading.load_sheet(source, size := loading.fleet_size(vehicles), sheet_options)
+    if size is None and is_open:
         typer.echo(
             f"Fleet       not given, so up to {_FLEET_SECONDS:g} s go to finding one (--vehicles)", err=True
         )

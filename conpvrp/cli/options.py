@@ -10,7 +10,7 @@ import typer
 from conpvrp.problem.errors import InputError
 
 if TYPE_CHECKING:
-    from conpvrp import Instance
+    pass
 
 NO_PLAN, BAD_INPUT, FAULT = 1, 2, 3
 
@@ -46,13 +46,6 @@ Params = Annotated[
     list[str] | None,
     typer.Option(metavar="NAME=VALUE", help="A parameter in the backend's own terms. May be repeated."),
 ]
-
-
-def is_fleet_open(instance: Instance, is_list: bool, vehicles: str | None) -> bool:
-    """Whether nobody has said how many vehicles there are, as a list without named vehicles does not."""
-    if vehicles is not None:
-        return vehicles.lower() == "auto"
-    return is_list and len(instance.fleet) <= 1 and instance.vehicle_name(1) is None
 
 
 def native_params(pairs: Iterable[str] | None, flag: str = "--param") -> dict[str, str]:

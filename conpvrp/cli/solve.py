@@ -68,15 +68,14 @@ def solve(
     from conpvrp.report.outputs import require_result_path
 
     outputs = out or []
-    overwriting.refuse_overwriting(outputs, [source, previous, sheet_options.get("matrix")])
+    overwriting.refuse_overwriting(outputs, [source, previous, *loading.files_of(sheet_options)])
     for path in outputs:
         require_result_path(path)
         overwriting.refuse_replacing_input(path)
-    instance, is_list = loading.load(source, size := loading.fleet_size(vehicles), rounding, sheet_options)
+    instance, is_open = loading.load(source, size := loading.fleet_size(vehicles), rounding, sheet_options)
     for path in outputs:
         require_result_path(path, instance)
     earlier = read_stored_plan(previous, instance, is_earlier_month=True) if previous else None
-    is_open = options.is_fleet_open(instance, is_list, vehicles)
     if earlier and is_open and vehicles is None:
         resting = [conpvrp.Route(0, visit.vehicle, [visit.id]) for visit in earlier.not_due]
         instance = instance.with_fleet_of([*earlier, *resting])

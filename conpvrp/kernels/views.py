@@ -102,7 +102,7 @@ def _item(table: Table, index: Any) -> Any:
 class _Tables(AttributeTemplate):
     key = View
 
-    def generic_resolve(self, whole: View, name: str) -> Any:
+    def generic_resolve(self, whole: View, name: str) -> Any:  # type: ignore[override]
         return whole.tables.get(name)
 
 
@@ -110,7 +110,7 @@ class _Tables(AttributeTemplate):
 class _Fields(AttributeTemplate):
     key = Row
 
-    def generic_resolve(self, row: Row, name: str) -> Any:
+    def generic_resolve(self, row: Row, name: str) -> Any:  # type: ignore[override]
         return _read_as(row.record.typeof(name)) if name in row.record.fields else None
 
 

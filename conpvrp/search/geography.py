@@ -15,9 +15,7 @@ from conpvrp.search.kernels.layout import POINT
 _NEIGHBOURS = 64
 _ROWS_AT_ONCE = 128
 _CACHED_SIZE = 200  # customers, whose whole matrix stays in the processor's cache
-_MATRIX_SIZE = int(
-    __import__("os").environ.get("MS", 600)
-)  # customers, past which a distance is quicker computed than fetched
+_MATRIX_SIZE = 600  # customers, past which a distance is quicker computed than fetched
 _WIDEST_CHORD = 0.2  # on the unit sphere, up to which the kernels' series for the arc is exact
 
 

@@ -12,7 +12,7 @@ from typing import Any
 from conpvrp.problem.checker import Verdict, check
 from conpvrp.problem.instance import Instance
 from conpvrp.problem.plan import Route, TimedRoute
-from conpvrp.problem.result import PLAN_FORMAT, Progress, Result, Status, plan_format
+from conpvrp.problem.result import PLAN_FORMAT, Progress, Result, Status, plan_format, vehicle_names
 from conpvrp.solving.settings import Settings, available_cores
 from conpvrp_backends import Options, Outcome
 
@@ -199,6 +199,7 @@ class Tracker:
             notes=tuple(self.notes),
             history=tuple(self._history),
             vehicles=self.instance.vehicles,
+            vehicle_names=vehicle_names(self.instance),
             skipped=() if self.value is None else self._skipped(),
             reasons=dict(self.reasons),
             format=PLAN_FORMAT if self.reasons else plan_format(self.instance, self.objective),
