@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any
 if TYPE_CHECKING:
     from conpvrp.formats.reading import read, read_plan
     from conpvrp.formats.sheets.importing import read_sheet
+    from conpvrp.problem.balance import Balance
     from conpvrp.problem.checker import Verdict, Violation
     from conpvrp.problem.errors import InputError, SolverError
     from conpvrp.problem.fleet import Break, VehicleType
@@ -22,6 +23,7 @@ if TYPE_CHECKING:
 __version__ = "0.1.0"
 
 __all__ = [
+    "Balance",
     "Base",
     "Break",
     "Customer",
@@ -46,6 +48,7 @@ __all__ = [
 _HOMES = {
     "formats.reading": ("read", "read_plan"),
     "formats.sheets.importing": ("read_sheet",),
+    "problem.balance": ("Balance",),
     "problem.checker": ("Verdict", "Violation"),
     "problem.errors": ("InputError", "SolverError"),
     "problem.fleet": ("Break", "VehicleType"),

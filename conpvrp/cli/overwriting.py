@@ -3,13 +3,14 @@
 from __future__ import annotations
 
 import os
+import re
 from collections.abc import Iterable
 from contextlib import suppress
 from pathlib import Path
 
 from conpvrp.problem.errors import InputError
 
-_SIGNS_OF_A_PLAN = {".json": b'"stops"', ".html": b'id="data"', ".txt": b" -> "}
+_SIGNS_OF_A_PLAN = {".json": b'"stops"', ".html": b'id="data"', ".txt": rb"\b(back|done|to .+) at \d"}
 
 
 def refuse_overwriting(outputs: Iterable[Path], inputs: Iterable[str | Path | None]) -> None:
@@ -46,5 +47,7 @@ def refuse_replacing_input(path: Path) -> None:
 
 def holds_a_plan(path: Path) -> bool:
     with suppress(OSError):
-        return path.is_file() and _SIGNS_OF_A_PLAN.get(path.suffix.lower(), b"") in path.read_bytes()
+        return path.is_file() and bool(
+            re.search(_SIGNS_OF_A_PLAN.get(path.suffix.lower(), b""), path.read_bytes())
+        )
     return False

@@ -12,6 +12,7 @@ from numpy.typing import ArrayLike
 from pydantic import BeforeValidator, Field, field_validator, model_validator
 
 from conpvrp.problem import limits
+from conpvrp.problem.balance import Balance
 from conpvrp.problem.calendar import Calendar
 from conpvrp.problem.errors import InputError
 from conpvrp.problem.fleet import ANYWHERE, DEPOT, OPEN, Shift, VehicleType, limit
@@ -23,8 +24,8 @@ from conpvrp.problem.plan import Route
 from conpvrp.problem.validation import Amount, Count, Number, Record, Text
 
 _ENTRIES_AT_ONCE = 200_000  # keeps the temporaries of a large matrix in the cache
-_FURTHER_KEYS = ("fleet", "bases", "departure", "max_stops")
-_FURTHER_NEEDS = ("windows", "day_windows", "needs", "skip_cost")
+_FURTHER_KEYS = ("fleet", "bases", "departure", "max_stops", "max_spread", "balance")
+_FURTHER_NEEDS = ("windows", "day_windows", "needs", "skip_cost", "max_spread")
 _LABELS = ("name", "count")
 
 
@@ -67,6 +68,8 @@ class Instance(Record):
     bases: Annotated[tuple[Base, ...], Field(max_length=limits.MAX_VEHICLES)] = ()
     departure: Literal["fixed", "free"] = "fixed"
     max_stops: Count | None = None
+    max_spread: Amount | None = None
+    balance: Balance | None = None
 
     @property
     def variant(self) -> str:
@@ -124,6 +127,10 @@ class Instance(Record):
         return customer.vehicle in (None, vehicle) and self.shift(vehicle, 1).skills.issuperset(
             customer.needs
         )
+
+    def spread_limit(self, customer: Customer) -> float:
+        """How far apart its starts of service may lie."""
+        return limit(customer.max_spread, self.max_spread)
 
     def vehicle_name(self, vehicle: int) -> str | None:
         """Vehicles that share a name are numbered among themselves."""
@@ -238,6 +245,11 @@ class Instance(Record):
     @classmethod
     def _any_letter_case(cls, word: object) -> object:
         return word.lower() if isinstance(word, str) else word
+
+    @field_validator("balance")
+    @classmethod
+    def _empty_is_no_rule(cls, balance: Balance | None) -> Balance | None:
+        return None if balance == Balance() else balance
 
     @field_validator("min_stops", mode="before")
     @classmethod

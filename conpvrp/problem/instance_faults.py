@@ -2,13 +2,14 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterator
 from itertools import pairwise
 from typing import TYPE_CHECKING
 
 from conpvrp.problem import limits
 from conpvrp.problem.errors import suggestion
-from conpvrp.problem.fleet import ANYWHERE, DEPOT
+from conpvrp.problem.fleet import ANYWHERE, DEPOT, limit
 from conpvrp.problem.places import Base, Customer
 
 if TYPE_CHECKING:
@@ -38,6 +39,15 @@ def _fleet_faults(instance: Instance) -> Iterator[str]:
         yield (
             f"vehicles: the fleet lists {count}, not {instance.vehicles}; only a fleet of one"
             f" entry can be resized"
+        )
+    limited = [
+        limit(it.hours[1] if it.hours else instance.day_length, it.max_duration) < math.inf
+        for it in instance.fleet
+    ]
+    if instance.balance and any(limited) and not all(limited):
+        yield (
+            f"balance: entry {limited.index(False) + 1} of the fleet has neither hours nor a max_duration,"
+            " while others have, so their loads cannot be compared"
         )
     if instance.speeds and instance.traffic == "step":
         for rule in ("break", "departure"):

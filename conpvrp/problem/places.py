@@ -72,6 +72,7 @@ class Customer(Place):
     vehicle: Count | None = None
     needs: tuple[Label, ...] = ()
     skip_cost: Amount | None = None
+    max_spread: Amount | None = None
     cycle: Annotated[Count, Field(le=MAX_CYCLE_WEEKS)] | None = None  # weeks; needed if the horizon cuts it
     usual_patterns: Annotated[tuple[UsualPattern, ...], Field(max_length=MAX_PATTERNS)] = ()
 
