@@ -1,8 +1,10 @@
 """An exhaustive solver for tiny instances. It shares no code with the package, timing included."""
 
-from functools import cache, lru_cache, partial
+from functools import cache, partial
 from itertools import pairwise, permutations, product
 from math import inf
+
+import brute_schedules
 
 SLACK = 1e-9
 
@@ -160,38 +162,119 @@ def route_values(instance, kind, day, order):
 
 def optimum(instance, objective):
     """The best value of any plan, or None if there is no plan."""
-    kinds, by_cost = instance.vehicle_types, objective == "total-cost"
-    differ = any(it.day_windows for it in instance.customers) or any(it.days_off for it in kinds)
-    values_of = _timer(instance)
+    if instance.balance or "max_spread" in instance.further_rules:
+        return _optimum_across_routes(instance, objective)
 
     @cache
-    def best_of(day, vehicle, nodes):
-        found = (values_of(kinds[vehicle - 1], day if differ else 1, order) for order in permutations(nodes))
-        return min(values.get(objective, inf) for values in found)
+    def best_of(slot, nodes):
+        return min(_value_of(instance, objective, slot, order) for order in permutations(nodes))
 
+    best = min(
+        _total(instance, objective, routes, [best_of(*route) for route in routes.items()])
+        for routes in _assignments(instance, objective)
+    )
+    return None if best == inf else best
+
+
+def plans(instance, objective):
+    """Each plan, as the nodes in order by (day, vehicle), whose routes keep their own rules."""
+    for routes in _assignments(instance, objective):
+        orders = [
+            [order for order in permutations(nodes) if _value_of(instance, objective, slot, order) < inf]
+            for slot, nodes in routes.items()
+        ]
+        yield from (dict(zip(routes, chosen, strict=True)) for chosen in product(*orders))
+
+
+def plan_value(instance, objective, plan):
+    """Of one of `plans`, under the rules across routes too; infinite if it breaks one."""
+    tours = {
+        slot: Tour(instance, instance.vehicle_types[slot[1] - 1], slot[0], it) for slot, it in plan.items()
+    }
+    if instance.balance and not _is_balanced(instance, tours):
+        return inf
+    if not plan or "max_spread" not in instance.further_rules:
+        return _value_alone(instance, objective, plan)
+    values = []
+    for vehicle in {vehicle for _, vehicle in plan}:
+        its = [tour for slot, tour in tours.items() if slot[1] == vehicle]
+        values.append(brute_schedules.least_value(instance, its, objective))
+    if objective == "total-travel":
+        values += [sum(tour.legs) for tour in tours.values()]
+    if objective == "total-cost":
+        values += [it.kind.day_cost + it.kind.travel_cost * sum(it.legs) for it in tours.values()]
+    return _total(instance, objective, plan, values)
+
+
+def _optimum_across_routes(instance, objective):
+    best = inf
+    for plan in sorted(plans(instance, objective), key=partial(_value_alone, instance, objective)):
+        if _value_alone(instance, objective, plan) >= best - SLACK:
+            break
+        best = min(best, plan_value(instance, objective, plan))
+    return None if best == inf else best
+
+
+def _is_balanced(instance, tours):
+    assert not instance.speeds, "there the work depends on the schedule that the checker picks"
+    shifts = {}
+    for (vehicle, kind), day in product(enumerate(instance.vehicle_types, 1), range(1, instance.days + 1)):
+        if day not in kind.days_off:
+            tour = tours.get((day, vehicle))
+            work = tour.loading + sum(tour.legs) + sum(it.service for it in tour.customers) if tour else 0
+            opens, closes = kind.hours or (0, instance.day_length)
+            size = min(first_of(closes) - opens, first_of(kind.max_duration))
+            shifts.setdefault(vehicle, []).append((work, 1 if size == inf else size))
+    days = [shift for its in shifts.values() for shift in its]
+    weeks = [tuple(map(sum, zip(*its, strict=True))) for its in shifts.values()]
+    load = sum(work for work, _ in days) / (sum(size for _, size in days) or 1)
+    return all(
+        limit is None or abs(work - load * size) <= (limit + SLACK) * load * size
+        for limit, shares in ((instance.balance.vehicles, weeks), (instance.balance.days, days))
+        for work, size in shares
+    )
+
+
+def _assignments(instance, objective):
+    """The nodes by (day, vehicle)."""
     fleet = range(1, instance.vehicles + 1)
     choices = [
         [*product([it.vehicle] if it.vehicle else fleet, it.patterns)]
-        + [(None, ())] * (by_cost and it.skip_cost is not None)
+        + [(None, ())] * (objective == "total-cost" and it.skip_cost is not None)
         for it in instance.customers
     ]
-    best = inf
     for assignment in product(*choices):
         routes = {}
         for node, (vehicle, pattern) in enumerate(assignment, 1):
             for day in pattern:
                 routes[day, vehicle] = (*routes.get((day, vehicle), ()), node)
-        values = [best_of(*slot, nodes) for slot, nodes in routes.items()]
-        if by_cost:
-            values += [kinds[vehicle - 1].fixed_cost for vehicle in {vehicle for _, vehicle in routes}]
-            values += [
-                it.skip_cost for it, (_, days) in zip(instance.customers, assignment, strict=True) if not days
-            ]
-        best = min(best, max(values) if objective in ("max-duration", "last-visit") else sum(values))
-    return None if best == inf else best
+        yield routes
 
 
-@lru_cache(4)
+def _value_alone(instance, objective, plan):
+    values = [_value_of(instance, objective, *route) for route in plan.items()]
+    return _total(instance, objective, plan, values)
+
+
+def _total(instance, objective, routes, values):
+    if objective == "total-cost":
+        served, used = {node for it in routes.values() for node in it}, {vehicle for _, vehicle in routes}
+        values += [instance.vehicle_types[vehicle - 1].fixed_cost for vehicle in used]
+        values += [it.skip_cost for node, it in enumerate(instance.customers, 1) if node not in served]
+    return max(values) if objective in ("max-duration", "last-visit") else sum(values)
+
+
+_timed = [None, None]  # the objectives of one instance share the timing of its routes
+
+
+def _value_of(instance, objective, slot, order):
+    if _timed[0] is not instance:
+        _timed[:] = instance, _timer(instance)
+    return _timed[1](*slot, order).get(objective, inf)
+
+
 def _timer(instance):
-    """The objectives of one instance share the timing of its routes."""
-    return cache(partial(route_values, instance))
+    kinds = instance.vehicle_types
+    differ = any(it.day_windows for it in instance.customers) or any(it.days_off for it in kinds)
+    values_of = cache(partial(route_values, instance))
+    return cache(lambda day, vehicle, order: values_of(kinds[vehicle - 1], day if differ else 1, order))

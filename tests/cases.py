@@ -26,15 +26,19 @@ def small_cases():
 
 def rule_cases():
     """The same for the rules of fleets, shifts and customers."""
-    return _listed_cases("rule_cases.jsonl", without=("balance", "max_spread"))
+    return (case for case in _listed_cases("rule_cases.jsonl") if not case[0].ties_routes)
 
 
-def _listed_cases(name, without=()):
+def cases_across_routes():
+    """The same for `balance` and `max_spread`, under `total-travel` only."""
+    return (case for case in _listed_cases("rule_cases.jsonl") if case[0].ties_routes)
+
+
+def _listed_cases(name):
     for line in (ROOT / "tests" / "data" / name).read_text().splitlines():
-        if not any(f'"{key}"' in line for key in without):
-            case = json.loads(line)
-            del case["instance"]["format"]
-            yield Instance(**case["instance"]), case["optimum"]
+        case = json.loads(line)
+        del case["instance"]["format"]
+        yield Instance(**case["instance"]), case["optimum"]
 
 
 def random_instance(seed, size=4, traffic=("none", "none", "step", "fifo"), days=None, vehicles=None):
@@ -153,6 +157,31 @@ def random_fleet_instance(seed, size=4, traffic=("none", "none", "none", "step",
         departure="free" if kind != "step" and rng.random() < 0.5 else "fixed",
         min_stops=rng.choice([1] * 7 + [2]),
     )
+
+
+def random_spread_instance(seed, size=3, **options):
+    """A random fleet instance whose customers come often, on days that differ, and with limited spreads."""
+    rng, instance = random.Random(f"spread-{seed}"), random_fleet_instance(seed, size, **options)
+    days = max(2, instance.days)
+    patterns = [it for count in (1, 2, 2, 2, 3) for it in combinations(range(1, days + 1), count)]
+    customers = [
+        it.replace(
+            patterns=rng.choices(patterns, k=rng.randint(1, 2)), max_spread=rng.choice([None, None, 0, 3, 12])
+        )
+        for it in instance.customers
+    ]
+    return instance.replace(
+        days=days, customers=customers, max_spread=rng.choice([0, 0, 2, 6, rng.uniform(0, 9)])
+    )
+
+
+def random_balance_instance(seed, size=3):
+    """Without speeds, which the brute force cannot balance. Some have spreads too."""
+    rng = random.Random(f"balance-{seed}")
+    instance = rng.choice([random_fleet_instance, random_spread_instance])(seed, size, traffic=["none"])
+    balance = rng.choice([{"vehicles": 0.2}, {"vehicles": 0.6}, {"days": 1}, {"vehicles": 1, "days": 1.5}])
+    is_limited = any(it.hours or it.max_duration for it in instance.fleet)
+    return instance.replace(balance=balance, day_length=instance.day_length or (150 if is_limited else None))
 
 
 def _random_travel(rng, size, amount, on_grid):

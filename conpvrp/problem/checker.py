@@ -2,17 +2,21 @@
 
 from __future__ import annotations
 
+import math
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 from itertools import pairwise
 
+from conpvrp.problem.balance import Workloads
 from conpvrp.problem.instance import Instance
 from conpvrp.problem.limits import NO_ROAD, TOLERANCE
 from conpvrp.problem.objective import Objective
 from conpvrp.problem.places import Customer
 from conpvrp.problem.plan import Route, TimedRoute
 from conpvrp.problem.result import Result
+from conpvrp.problem.spread.nearest import spreads_in
+from conpvrp.problem.spread.schedules import steadied
 from conpvrp.problem.timing import time_route
 from conpvrp.problem.trip import Trip
 from conpvrp.problem.wording import Wording, wording
@@ -65,12 +69,16 @@ def check(instance: Instance, plan: Result | Iterable[Route], objective: str | N
     early = goal is Objective.LAST_VISIT
     known = [_without_strangers(instance, route) for route in routes]
     timed = tuple(time_route(instance, route, early_last_visit=early) for route in known if route.ids)
+    if has_spreads := "max_spread" in instance.further_rules:
+        timed = steadied(instance, timed, goal)
     say = wording(instance)
     violations = [
         *(found for route in routes for found in _naming_violations(say, route)),
         *_double_bookings(say, routes),
         *(found for route in timed for found in route_violations(instance, route)),
         *_customer_violations(say, timed, goal),
+        *(_spread_violations(say, timed) if has_spreads else ()),
+        *_balance_violations(say, timed),
     ]
     return Verdict(goal, goal.of_plan(instance, timed), timed, tuple(violations))
 
@@ -202,6 +210,44 @@ def _vehicle_violations(say: Wording, customer: Customer, visits: Sequence[Route
         if customer.vehicle is not None and customer.vehicle != route.vehicle:
             cause = f"{say.customer(customer.id)} belongs to {say.vehicle(customer.vehicle)}"
             yield _on(say, route, "fixed-vehicle", cause, 1, customer.id)
+
+
+def _spread_violations(say: Wording, routes: Sequence[TimedRoute]) -> Iterator[Violation]:
+    """The times of a route that overruns mean little, so they are not judged."""
+    instance = say.instance
+    found = spreads_in(route for route in routes if not Trip(instance, route).lateness(route))
+    for customer in instance.customers:
+        limit = instance.spread_limit(customer)
+        if (excess := found.get(customer.id, 0.0) - limit) > TOLERANCE:
+            cause = (
+                f"the visits to {say.customer(customer.id)} start up to {say.span(limit + excess)} apart,"
+                f" {say.span(excess, _shown(excess))} more than the {say.span(limit)} allowed"
+            )
+            yield Violation("spread", cause, excess, customer=customer.id)
+
+
+def _balance_violations(say: Wording, routes: Sequence[TimedRoute]) -> Iterator[Violation]:
+    if (balance := say.instance.balance) is None:
+        return
+    loads = Workloads.of(say.instance, routes)
+    if balance.vehicles is not None:
+        for vehicle, deviation in enumerate(loads.vehicle_deviations.tolist(), 1):
+            if (excess := abs(deviation) - balance.vehicles) > TOLERANCE:
+                cause = f"{say.vehicle(vehicle)} {_lopsided(deviation, balance.vehicles)}"
+                yield Violation("balance", cause, excess, vehicle=vehicle)
+    if balance.days is not None:
+        for day, deviations in enumerate(loads.shift_deviations.T.tolist(), 1):
+            for vehicle, deviation in enumerate(deviations, 1):
+                if (excess := abs(deviation) - balance.days) > TOLERANCE:
+                    cause = _lopsided(deviation, balance.days)
+                    yield _on(say, Route(day, vehicle, ()), "balance-days", cause, excess)
+
+
+def _lopsided(deviation: float, limit: float) -> str:
+    """With as many decimals as it takes to show the excess."""
+    side, excess = "above" if deviation > 0 else "below", abs(deviation) - limit
+    decimals = max(0, math.ceil(-math.log10(100 * excess)))
+    return f"works {abs(deviation):.{decimals}%} {side} the fleet's load, and {100 * limit:g}% is allowed"
 
 
 def _on(

@@ -99,6 +99,11 @@ class Instance(Record):
         )
 
     @property
+    def ties_routes(self) -> bool:
+        """Whether routes that are each sound can break a rule together, by their times or their work."""
+        return self.balance is not None or "max_spread" in self.further_rules
+
+    @property
     def holidays(self) -> frozenset[int]:
         """Their days."""
         return (

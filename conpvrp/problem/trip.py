@@ -2,6 +2,11 @@
 
 from __future__ import annotations
 
+import math
+from collections.abc import Sequence
+from copy import copy
+from typing import Any
+
 from conpvrp.problem.instance import Instance
 from conpvrp.problem.limits import TOLERANCE
 from conpvrp.problem.plan import Route, Stop, TimedRoute
@@ -23,6 +28,19 @@ class Trip:
         # A visit on a closed day is a fault by itself, and is timed as if it were open.
         self.windows = [each.windows_on(route.day) or ((0.0, float("inf")),) for each in self.customers]
         self.early_last_visit = early_last_visit
+
+    def narrowed(self, firsts: Sequence[float] = (), lasts: Sequence[float] = (), **shift: Any) -> Trip:
+        """A copy whose services start from `firsts` to `lasts`, with some fields of its shift changed."""
+        trip, count = copy(self), len(self.customers)
+        trip.shift = self.shift._replace(**shift)
+        limits = zip(
+            self.windows, self.customers, firsts or [0.0] * count, lasts or [math.inf] * count, strict=True
+        )
+        trip.windows = [
+            tuple((max(opens, first), min(closes, last + customer.service)) for opens, closes in windows)
+            for windows, customer, first, last in limits
+        ]
+        return trip
 
     def timed(self, begin: float, break_leg: int | None = None) -> TimedRoute:
         """Whether or not that keeps the rules."""
