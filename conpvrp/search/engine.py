@@ -7,11 +7,13 @@ import time
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor, wait
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
 from conpvrp.problem.objective import Objective
 from conpvrp.problem.plan import Route
+from conpvrp.search.balancing import agree_on_load, balance_settings
 from conpvrp.search.kernels.layout import NEVER, NONE, VEHICLE
 from conpvrp.search.lane import Aims, Lane
 from conpvrp.search.partition import building_order, members_of, split_fleet
@@ -30,10 +32,20 @@ class _Chain:
 
     plan: np.ndarray
     lanes: list[Lane]
+    work: float = 0.0
     broken_share: float = 0.0  # of the routes that may break a rule at first; overfilling lets others close
     travel_weight: float = 1.0  # these three steer a min-max objective, and are drawn anew for each cycle
     fading: float = 1.0
     margin: float = 0.0
+
+
+class _Step(NamedTuple):
+    """One stretch at one temperature on every thread."""
+
+    budget: Budget
+    iterations: int
+    temperature: float
+    progress: float
 
 
 class Search:
@@ -43,7 +55,8 @@ class Search:
         self.space, self.value_step = space, value_step
         self.best_value = math.inf
         self.iterations = 0
-        self._best = space.stored_plan()
+        self._best, self._best_work, self._best_swing = space.stored_plan(), 0.0, 0.0
+        self._steadiness: dict[str, float] = {}
         self._rng = np.random.default_rng(seed)
         self._lanes = [Lane(space, int(self._rng.integers(2**62))) for _ in range(threads)]
         self._chains: list[_Chain] = []
@@ -60,7 +73,7 @@ class Search:
         """Take what fits of `routes` and insert the other customers greedily."""
         builder = _Chain(self.space.stored_plan(routes), self._lanes[:1])
         builder.lanes[0].assign(building_order(self.space), self._fleet(), self._aims(builder, 0.0, False))
-        builder.lanes[0].run(builder.plan, 0, 0.0, self._halt)
+        builder.lanes[0].build(builder.plan)
         if (builder.plan[1:, VEHICLE] == NONE).any():  # no shift at all may take one of the customers
             self._chains = []
             return self.start_from() if routes else None
@@ -68,7 +81,8 @@ class Search:
         parts = self._parts_per_chain(builder.plan)
         count = len(self._lanes) // parts
         self._chains = [
-            _Chain(builder.plan.copy(), self._lanes[number::count][:parts]) for number in range(count)
+            _Chain(builder.plan.copy(), self._lanes[number::count][:parts], builder.work)
+            for number in range(count)
         ]
 
     def improve(self, budget: Budget, should_stop: Callable[[], bool]) -> Iterator[None]:
@@ -84,7 +98,7 @@ class Search:
                     while cycle.progress < 1 and not budget.is_spent:
                         if should_stop():
                             return
-                        if self._step(pool, cycle, should_stop):
+                        if self._step(pool, self._next_step(cycle), should_stop):
                             yield
             finally:
                 self._halt[0] = True  # the pool waits for its threads
@@ -94,10 +108,25 @@ class Search:
         self._held_maximum, self.best_value = self.best_value, math.inf
         self.start_from(self.space.routes(self._best))
 
+    def steady(
+        self, price: float, free_swing: float, budget: Budget, should_stop: Callable[[], bool]
+    ) -> float:
+        """Descend with a price on each start's swing from week to week past `free_swing`.
+
+        Returns the value without that price. Afterwards `best_value` includes it.
+        """
+        self._steadiness = {"swing_price": price, "free_swing": free_swing, "sibling_rate": 0.4}
+        self.best_value = math.inf
+        self.start_from(self.space.routes(self._best))
+        with ThreadPoolExecutor(len(self._lanes)) as pool:
+            while self._chains and not (budget.is_spent or should_stop()):
+                self._step(pool, _Step(budget, _LONGEST_STEP // 3, 0.0, 1.0), should_stop)
+        return self.best_value - self._best_swing
+
     def _begin_cycle(self) -> None:
         for number, chain in enumerate(self._chains):
             if self.best_value < math.inf and (number == 0 or self._rng.random() < 0.3):
-                chain.plan = self._best.copy()
+                chain.plan, chain.work = self._best.copy(), self._best_work
             if self.iterations:  # the first cycle is there to find a feasible plan
                 chain.broken_share = 0.5 if self._is_large else self._rng.uniform(0, 0.5)
             chain.travel_weight = self._log_uniform(0.03, 0.3)
@@ -107,15 +136,23 @@ class Search:
     def _log_uniform(self, low: float, high: float) -> float:
         return math.exp(self._rng.uniform(math.log(low), math.log(high)))
 
-    def _step(self, pool: ThreadPoolExecutor, cycle: Cycle, should_stop: Callable[[], bool]) -> bool:
-        """One stretch at one temperature on every thread. Says whether it found a better plan."""
-        budget, progress = cycle.budget, cycle.progress
-        iterations = int(min(_LONGEST_STEP, max(100, cycle.length / _STEPS_PER_CYCLE)))
-        if budget.iterations is not None:
-            iterations = min(iterations, budget.iterations - budget.done)
+    def _next_step(self, cycle: Cycle) -> _Step:
+        progress = cycle.progress
         temperature = cycle.temperature(progress) * self.space.typical_change
         if self._minimises_max:
             temperature *= 0.2**progress  # in the end one route's last hundredths decide
+        return _Step(
+            cycle.budget,
+            int(min(_LONGEST_STEP, max(100, cycle.length / _STEPS_PER_CYCLE))),
+            temperature,
+            progress,
+        )
+
+    def _step(self, pool: ThreadPoolExecutor, step: _Step, should_stop: Callable[[], bool]) -> bool:
+        """Says whether it found a better plan."""
+        budget, iterations, temperature, progress = step
+        if budget.iterations is not None:
+            iterations = min(iterations, budget.iterations - budget.done)
         self._halt[0] = False
         working = [self._share_out(chain, progress) for chain in self._chains]
         pending = runs = {
@@ -143,12 +180,14 @@ class Search:
 
     def _collect(self, chain: _Chain, lanes: list[Lane]) -> bool:
         values = [lane.best_value for lane in lanes if lane.best_value is not None]
-        if len(values) < len(lanes):
+        chain.work = sum(lane.work for lane in lanes)
+        if len(values) < len(lanes) or not agree_on_load(self.space, lanes):
             return False
         value = max(values) if self._minimises_max else sum(values) / self.space.cost_scale
         if value >= self.best_value * (1 - 1e-10):
             return False
-        self.best_value = value
+        self.best_value, self._best_work = value, sum(lane.tally("best_work") for lane in lanes)
+        self._best_swing = sum(lane.tally("best_swing") for lane in lanes) / self.space.cost_scale
         for lane in lanes:
             self._best[lane.members] = lane.best[lane.members]
         return True
@@ -172,6 +211,10 @@ class Search:
             "broken_share": chain.broken_share * max(0.0, 1 - progress / _STRICT_FROM),
             "target": NEVER,
             "cap": NEVER,
+            "sibling_rate": 0.03 * space.repeats,
+            "swing_price": 0.0,
+            **balance_settings(space, chain.work * is_split),
+            **self._steadiness,
         }
         if self._held_maximum is not None:
             held, over_price = self._held_maximum * (1 + 1e-12), 1000.0

@@ -39,8 +39,23 @@ class Lane:
         """Reads and writes only its members' rows of `plan`, so lanes can share one."""
         anneal(self.state, plan, self.best, iterations, temperature, halt)
 
+    def build(self, plan: np.ndarray) -> None:
+        """Insert the members that `plan` lacks, and break a rule only where nothing else will do."""
+        penalties = self.state.penalties[:OVER]
+        prices, penalties["price"] = penalties["price"].copy(), penalties["highest"]
+        self.run(plan, 0, 0.0, np.zeros(1, bool))
+        penalties["price"] = prices
+
+    def tally(self, name: str) -> float:
+        return float(self.state.tally[name][0])
+
+    @property
+    def work(self) -> float:
+        """Of its vehicles after the last run, if there is a `balance`."""
+        return float(self.state.balances["work"][1])
+
     @property
     def best_value(self) -> float | None:
         """The value of `best`, if the last run wrote it."""
-        value = float(self.state.tally["best_value"][0])
+        value = self.tally("best_value")
         return value if value < self._value_to_beat else None

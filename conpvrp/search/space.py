@@ -18,6 +18,7 @@ from conpvrp.search.geography import geography_of, in_spatial_order
 from conpvrp.search.kernels import layout
 from conpvrp.search.kernels.anneal import anneal
 from conpvrp.search.kernels.layout import (
+    BALANCE,
     CHANGES,
     LATE,
     LOAD,
@@ -30,6 +31,7 @@ from conpvrp.search.kernels.layout import (
     State,
 )
 from conpvrp.search.tables import customer_tables, shift_table
+from conpvrp.search.weeks import week_of
 
 _SMALL = 25  # customers, for which every choice of a schedule is weighed
 _STOP_SLOTS = 2**18  # routes may be of any length as long as all of them fit in this many stops
@@ -65,10 +67,10 @@ class Space:
         self.typical_leg = self._typical_leg()
         self.typical_change = self.typical_leg * self.pace * float(self.visits.mean())  # of moving a customer
         self.cost_scale = self._scale_costs()
-        if (
-            len(np.unique(self.shifts[["capacity", "fixed_cost"]])) > 1
-        ):  # so that the mix of vehicles can change
-            self.typical_change *= 2
+        if len(np.unique(self.shifts[["capacity", "fixed_cost"]])) > 1:
+            self.typical_change *= 2  # so that the mix of vehicles can change
+        self.repeats = bool((self.patterns[:, 0] > 1).any())
+        self.has_spread = self.repeats and bool((self.nodes["max_spread"][1 : self.size + 1] < NEVER).any())
         self.longest_route = self._longest_route()
         self.facts = self._facts(max_changes)
 
@@ -93,6 +95,8 @@ class Space:
             penalties=self._penalties(),
             tally=tally,
             customers=np.zeros(len(self.nodes), layout.CUSTOMER),
+            starts=np.zeros(len(self.nodes), layout.START),
+            balances=np.zeros(2, layout.BALANCE_NOW),
             routes=np.zeros(2 * routes + 1, layout.ROUTE),
             stops=np.zeros((2 * routes + 1, width), layout.STOP),
             heads=np.zeros((2 * routes + 1, width if self.facts["is_timed"] else 0), layout.HEAD),
@@ -197,11 +201,18 @@ class Space:
         is_small, has_skips = self.size <= _SMALL, (self.nodes["skip_cost"][1 : self.size + 1] < NEVER).any()
         values = {
             "mean_removed": min(10.0 if self.visits.mean() < 2 else 14.0, 1 + self.size / 3),
-            "hand_over_rate": 0.2 * (kinds > 1 and not self.has_homes),
+            "hand_over_rate": (0.2 if kinds > 1 else 0.05 * bool(instance.balance)) * (not self.has_homes),
             "neighbours_asked": 16,
             "visit_margin": NEVER if is_small else 2.0,
             "wide_rate": 0.1,  # of the insertions that also try what no neighbour uses
+            "wild_rate": 0.2 * (self.size <= (2 * _SMALL if self.has_spread or instance.balance else 12)),
+            "typical_detour": self.typical_leg * self.pace / 2,
+            "total_size": self.shifts["due_size"].sum() or 1.0,
             "days": instance.days,
+            "week": week_of(instance),
+            "spread_rounds": 30 if self.size <= 2 * _SMALL else 8,
+            "has_spread": self.has_spread,
+            "has_balance": instance.balance is not None,
             "route_count": len(self.shifts),
             "longest_route": self.longest_route,
             "kinds": kinds,
@@ -234,9 +245,16 @@ class Space:
         lump = max(skips[skips < NEVER].max(), self.shifts["fixed_cost"].max(), self.shifts["day_cost"].max())
         penalties = np.zeros(layout.RULE_COUNT, layout.PENALTY)
         units = {LATE: (1.0, 50), LOAD: (load_unit, 50), STOPS: (stop_cost, 1), CHANGES: (stop_cost, 1)}
+        units[BALANCE] = (1.0, 0.3)
         for rule, (unit, first) in units.items():
-            price = unit * max(first, lump / stop_cost * (rule != CHANGES))
-            penalties[rule] = (price, 0.05 * unit, 1e4 * unit * max(1.0, lump / stop_cost), 0, 0)
+            price = unit * max(first, lump / stop_cost * (rule < BALANCE))
+            penalties[rule] = (
+                price,
+                (0.002 if rule == BALANCE else 0.05) * unit,
+                1e4 * unit * max(1.0, lump / stop_cost),
+                0,
+                0,
+            )
         return penalties
 
 

@@ -35,6 +35,7 @@ def customer_tables(instance: Instance, objective: Objective, homes: Mapping[str
     own["service"], own["opens"], closes, own["demand"] = (column[1:] for column in instance.nodes)
     own["latest"] = np.minimum(closes - own["service"], NEVER)
     own["skip_cost"] = [each.skip_cost if objective.may_skip(each) else NEVER for each in customers]
+    own["max_spread"] = [min(instance.spread_limit(each), NEVER) for each in customers]
     patterns = _patterns(customers, own)
     nodes["home_vehicle"] = nodes["home_pattern"] = NONE
     for each, home in homes.items():
@@ -62,6 +63,7 @@ def _shift_fields(instance: Instance, shift: Shift) -> dict[str, float]:
         name: getattr(shift, name)
         for name in ("is_off", "opens", "closes", "max_duration", "size", "capacity")
     }
+    fields["due_size"] = 1.0 if shift.size == np.inf else shift.size
     fields |= {"start": start, "end": end, "start_window": max(0, start - len(instance.customers))}
     fields |= {"min_stops": shift.min_stops, "max_stops": min(shift.max_stops, len(instance.customers))}
     if rest := shift.break_:

@@ -13,6 +13,7 @@ from conpvrp.search.engine import Search
 from conpvrp.search.schedule import Budget
 from conpvrp.search.space import Space, load_kernels
 from conpvrp.solving.compiling import off_the_clock
+from conpvrp.solving.steadying import steady_times
 from conpvrp.solving.tracker import Tracker
 
 _SMALL = 128  # customers, whose plan is checked in a moment
@@ -67,18 +68,22 @@ class Searcher:
             tracker.stopped_by = "other-limit"
 
     def tidy(self) -> None:
-        """Cut the travel that a min-max objective leaves loose. The search cannot be resumed afterwards."""
+        """Cut the travel that a min-max objective leaves loose, and steady the times. This ends the search."""
         tracker, search = self._tracker, self._search
-        if not tracker.objective.is_min_max or not tracker.routes:
+        if not tracker.routes:
             return
-        search.start_from(tracker.routes)
-        search.hold_maximum()
         seconds = max(tracker.remaining, self.tidying_seconds / 2)
-        for _ in search.improve(
-            Budget(seconds, 40 * len(tracker.instance.customers)), tracker.interrupt.is_set
-        ):
-            pass
-        self._hand_in()
+        search.start_from(tracker.routes)
+        if tracker.objective.is_min_max:
+            search.hold_maximum()
+            budget = Budget(
+                seconds * (0.5 if search.space.repeats else 1), 40 * len(tracker.instance.customers)
+            )
+            for _ in search.improve(budget, tracker.interrupt.is_set):
+                pass
+            self._hand_in()
+            seconds /= 2
+        steady_times(tracker, search, seconds)
 
     def explain_failure(self) -> None:
         """If there is no plan, say what the search's last attempt breaks. That is a hint, never a proof."""
@@ -95,8 +100,8 @@ class Searcher:
     def tidying_seconds(self) -> float:
         """What to leave of the time limit for `tidy`."""
         tracker = self._tracker
-        wanted = 0.001 * len(tracker.instance.customers)
-        return min(wanted, 0.05 * tracker.settings.time_limit) if tracker.objective.is_min_max else 0.0
+        stages = tracker.objective.is_min_max + self._search.space.repeats
+        return stages * min(0.001 * len(tracker.instance.customers), 0.03 * tracker.settings.time_limit)
 
     def _hand_in(self) -> None:
         if self._search.best_value < float("inf"):

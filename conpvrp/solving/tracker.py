@@ -103,14 +103,12 @@ class Tracker:
         self.instance, self.routes, self.value, self.unmoved = instance, (), None, ()
         self._bounds, self._history = {}, []
 
-    def offer(self, routes: Iterable[Route]) -> Verdict:
-        """Check a plan, and keep it if it keeps the rules and is no worse than the best so far."""
+    def offer(self, routes: Iterable[Route], loss: float = 0.0) -> Verdict:
+        """Check a plan, and keep it if it keeps the rules and is worse by no more than the share `loss`."""
         verdict = check(self.instance, routes, self.objective)
         with self._lock:
-            if verdict.ok and (self.value is None or verdict.value <= self.value * (1 + 1e-11)):
-                self.routes, self.value = verdict.routes, verdict.value
-                self._drop_refuted_bounds()
-                self.report()
+            if verdict.ok and (self.value is None or verdict.value <= self.value * (1 + 1e-11 + loss)):
+                self._take(verdict, is_worse=loss > 0)
         return verdict
 
     def impose(self, routes: Iterable[Route]) -> None:
@@ -119,10 +117,14 @@ class Tracker:
         if not verdict.ok:
             return self.note(f"Fault: a plan was dropped, since {verdict.violations[0]}.")
         with self._lock:
-            self.routes, self.value = verdict.routes, verdict.value
+            self._take(verdict, is_worse=True)
+
+    def _take(self, verdict: Verdict, is_worse: bool) -> None:
+        self.routes, self.value = verdict.routes, verdict.value
+        if is_worse:
             self._history = [it for it in self._history if it.value is None or it.value >= verdict.value]
-            self._drop_refuted_bounds()
-            self.report()
+        self._drop_refuted_bounds()
+        self.report()
 
     def raise_bound(self, bound: float, source: str) -> None:
         with self._lock:

@@ -10,9 +10,18 @@ from conpvrp.kernels.jit import entry, inlined, kernel
 from conpvrp.kernels.views import view
 from conpvrp.search.kernels.chance import uniform
 from conpvrp.search.kernels.edits import remove_marked, settle
-from conpvrp.search.kernels.layout import CHANGES, HARD_RULES, NEVER, OVER, ROUTE_RULES, RULE_COUNT, State
+from conpvrp.search.kernels.layout import (
+    BALANCE,
+    CHANGES,
+    HARD_RULES,
+    NEVER,
+    OVER,
+    ROUTE_RULES,
+    RULE_COUNT,
+    State,
+)
 from conpvrp.search.kernels.recreate import find_spare_vehicles, order_removed, recreate
-from conpvrp.search.kernels.routes import span_of
+from conpvrp.search.kernels.routes import held_span
 from conpvrp.search.kernels.ruin import ruin
 from conpvrp.search.kernels.storage import (
     fleet_route,
@@ -25,6 +34,9 @@ from conpvrp.search.kernels.storage import (
 )
 
 _BLINK_RATE = 0.01
+_WILD_BLINK_RATE = (
+    0.3  # on small instances, whose optimum may need several positions that are not the cheapest
+)
 _PENALTY_PERIOD = 128  # iterations between changes of the penalties
 _BROKEN_SHARE = 0.5  # of the iterations, per rule, at which its penalty is steady
 _FEW_MEMBERS = 16  # try every vehicle
@@ -47,12 +59,13 @@ def anneal(
     settle(state, is_complete)
     if not is_complete:
         return
-    settings.blink_rate = _BLINK_RATE
     reprice(state)
     _keep_if_best(state, best)
     for _ in range(iterations):
         if halt[0]:
             break
+        is_wild = state.facts[0].wild_rate and uniform(tally) < state.facts[0].wild_rate
+        settings.blink_rate = _WILD_BLINK_RATE if is_wild else _BLINK_RATE
         find_spare_vehicles(state)
         ruin(state)
         remove_marked(state)
@@ -76,18 +89,17 @@ def _keep_if_best(state: State, best: np.ndarray) -> None:
     for rule in range(HARD_RULES):
         if state.penalties[rule].broken:
             return
-    value = tally.total + tally.charges
+    value = tally.total + tally.charges + tally.swing
     if settings.minimises_max:
         value = 0.0
         for number in range(fleet_routes(state)):
-            route = state.routes[fleet_route(state, number)]
-            value = max(value, span_of(state.facts[0], route.duration, route.last_start))
+            value = max(value, held_span(state.facts[0], state.routes[fleet_route(state, number)]))
         settings.cap = value - max(settings.value_step / 2, 1e-9 * value)
         settings.target = min(settings.target, value - max(settings.value_step, settings.margin * value))
         reprice(state)
     elif value >= tally.best_value * (1 - 1e-10):
         return
-    tally.best_value = value
+    tally.best_value, tally.best_swing, tally.best_work = value, tally.swing, state.balances[1].work
     save_changes(state, best)
 
 
@@ -108,8 +120,11 @@ def _adapt_penalties(state: State) -> None:
     tally.iterations += 1
     penalties[CHANGES].broken = tally.changes >= state.facts[0].max_changes
     tolerated = state.settings[0].broken_share * tally.used_routes
+    uneven = state.settings[0].broken_share * state.settings[0].fleet_count
     for rule in range(RULE_COUNT):
-        penalties[rule].spell += penalties[rule].broken > (tolerated if rule < ROUTE_RULES else 0)
+        penalties[rule].spell += penalties[rule].broken > (
+            tolerated if rule < ROUTE_RULES else uneven * (rule == BALANCE)
+        )
     if tally.iterations % _PENALTY_PERIOD:
         return
     for rule in range(RULE_COUNT):

@@ -16,6 +16,7 @@ from conpvrp.search.kernels.routes import (
     travel_weight,
 )
 from conpvrp.search.kernels.timing import after_break, overrun, serve, shortest_duration
+from conpvrp.search.kernels.usual_times import add_discord
 
 
 @inlined
@@ -57,6 +58,11 @@ def _best_position(state: State, index: int, node: int, window: int, best: float
     for each in range(route.size + 1):
         detours[each] = detour = there[each] + back[each + 1] - stops[each].leg
         least, position = min(least, detour), each if detour < least else position
+    if facts.has_spread:
+        add_discord(state, index, node)
+        least = NEVER
+        for each in range(route.size + 1):
+            least, position = min(least, detours[each]), each if detours[each] < least else position
     longest, best_position, scanned = _longest_detour(state, index, node, best), NONE, 0
     if least >= longest:
         return best, NONE

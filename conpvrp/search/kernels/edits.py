@@ -7,8 +7,10 @@ from __future__ import annotations
 
 from conpvrp.kernels.jit import Record, inlined, kernel
 from conpvrp.search.kernels.assignments import assign
+from conpvrp.search.kernels.balance import settle_balance
 from conpvrp.search.kernels.layout import CHANGED, NONE, REMOVED, ROUTE_RULES, TOUCHED, UNSAVED, State
 from conpvrp.search.kernels.routes import first_window, put, refresh, relink
+from conpvrp.search.kernels.usual_times import settle_usual_times
 
 
 @inlined
@@ -114,6 +116,7 @@ def count_route(state: State, route: Record, sign: int) -> None:
     """Add a route to the plan's totals, or with sign -1 take it off."""
     tally = state.tally[0]
     tally.total += sign * route.value
+    tally.swing += sign * route.swing
     tally.used_routes += sign * (route.size > 0)
     tally.visits += sign * route.size
     for rule in range(ROUTE_RULES):
@@ -136,6 +139,10 @@ def settle(state: State, keep: bool) -> None:
                 state.lists[UNSAVED, tally.unsaved_count] = index
                 tally.unsaved_count += 1
         _copy_route(state, index if keep else backup, backup if keep else index)
+    if state.facts[0].has_spread:
+        settle_usual_times(state, keep)
+    if keep and state.facts[0].has_balance:
+        settle_balance(state)
     for entry in range(tally.changed_count):
         node = state.lists[CHANGED, entry]
         customer = state.customers[node]

@@ -4,9 +4,11 @@ from __future__ import annotations
 
 from conpvrp.kernels.jit import inlined, kernel
 from conpvrp.search.kernels.assignments import assignment_price, is_able
+from conpvrp.search.kernels.balance import balance_guide
 from conpvrp.search.kernels.chance import below, uniform
 from conpvrp.search.kernels.detours import cheapest_position
 from conpvrp.search.kernels.layout import CANDIDATES, FLEET, NEVER, NONE, SPARES, State
+from conpvrp.search.kernels.usual_times import narrow, take_usual_time
 
 _MOST_SPARES = 6  # kinds of idle vehicle that one insertion tries
 _FEW_ROUTES = 10  # are all tried
@@ -36,11 +38,15 @@ def best_insertion(state: State, node: int, cutoff: float, whole_fleet: bool) ->
             price = assignment_price(state, node, vehicle, pattern)
             if price == NEVER:
                 continue
+            if state.facts[0].has_balance:
+                price += balance_guide(state, node, vehicle, pattern)
             rise = price + _pattern_rise(
                 state, node, vehicle, pattern, best - price if state.facts[0].insertions_only_cost else NEVER
             )
             if rise < best:
                 best, best_vehicle, best_pattern = rise, vehicle, pattern
+                if state.facts[0].has_spread:
+                    take_usual_time(state, node)
                 for visit in range(1, state.patterns[pattern, 0] + 1):
                     offer = state.offers[state.patterns[pattern, visit]]
                     offer.best_position = offer.position
@@ -55,10 +61,13 @@ def _pattern_rise(state: State, node: int, vehicle: int, pattern: int, cutoff: f
     """
     tally, rise, visits = state.tally[0], 0.0, state.patterns[pattern, 0]
     most = cutoff * min(1.0, state.facts[0].visit_margin / visits)
+    has_spread = state.facts[0].has_spread
+    leader = below(tally, visits) if has_spread else 0
+    tally.usual_after, tally.usual_before = 0.0, NEVER
     for visit in range(1, visits + 1):
-        day = state.patterns[pattern, visit]
+        day = state.patterns[pattern, visit + leader - (visits if visit + leader > visits else 0)]
         offer = state.offers[day]
-        if offer.priced_at != tally.clock:
+        if offer.priced_at != tally.clock or has_spread:
             offer.priced_at = tally.clock
             offer.cost, offer.position = cheapest_position(
                 state, vehicle * state.facts[0].days + day, node, most
@@ -66,6 +75,8 @@ def _pattern_rise(state: State, node: int, vehicle: int, pattern: int, cutoff: f
         rise += offer.cost
         if offer.position == NONE or rise >= cutoff or rise >= most * visit:
             return NEVER
+        if has_spread:
+            narrow(state, vehicle * state.facts[0].days + day, offer.position)
     return rise
 
 

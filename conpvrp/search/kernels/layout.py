@@ -18,9 +18,9 @@ NOISE = 2e-8  # lateness or overload below this is rounding; the checker allows 
 VEHICLE, PATTERN, POSITIONS = 0, 1, 2
 
 # The rules that have a penalty. A route can break the first four; OVER is passing a min-max objective's cap.
-# CHANGES is never broken, but is priced while its limit is reached.
-LATE, LOAD, STOPS, OVER, CHANGES = range(5)
-ROUTE_RULES, HARD_RULES, RULE_COUNT = 4, 4, 5
+# LATE takes in a spread that is too wide. CHANGES is never broken, but is priced while its limit is reached.
+LATE, LOAD, STOPS, OVER, BALANCE, CHANGES = range(6)
+ROUTE_RULES, HARD_RULES, RULE_COUNT = 4, 5, 6
 
 
 def _record(floats: str = "", ints: str = "", flags: str = "", longs: str = "") -> np.dtype:
@@ -30,29 +30,31 @@ def _record(floats: str = "", ints: str = "", flags: str = "", longs: str = "") 
 
 # What is fixed. Costs are those of the objective, in units of time.
 FACTS = _record(
-    "mean_removed hand_over_rate distance_scale visit_margin wide_rate",
-    "days route_count longest_route kinds neighbours_asked max_changes begin_tries",
+    "mean_removed hand_over_rate distance_scale visit_margin wide_rate wild_rate typical_detour total_size",
+    "days week spread_rounds route_count longest_route kinds neighbours_asked max_changes begin_tries",
     "is_timed has_windows has_speeds is_step has_choices may_begin_late prices_by_trial"
     " is_symmetric insertions_only_cost"
-    " values_last_start has_homes has_skips is_on_sphere",
+    " values_last_start has_homes has_skips has_spread has_balance is_on_sphere",
 )
 NODE = _record(
-    "service demand skip_cost opens latest",
+    "service demand skip_cost opens latest max_spread",
     "hours ability only_vehicle first_pattern pattern_count home_vehicle home_pattern",
 )
 POINT = _record("x y z is_fixed")  # `is_fixed` is 0 for the open place, and else 1
 WINDOW = _record("opens latest service demand", "", "is_last")  # `latest` is the last start of service
 SHIFT = _record(
-    "opens closes max_duration size capacity break_length break_opens break_latest"
+    "opens closes max_duration size due_size capacity break_length break_opens break_latest"
     " fixed_cost day_cost travel_cost time_cost",
     "start end start_window day kind min_stops max_stops",
     "is_off has_break",
 )
 
 # What the strategy sets. Under a min-max objective a route pays for its span above `target`, and breaks
-# OVER once that passes `cap`. The guides add to what the objective sees.
+# OVER once that passes `cap`. The guides add to what the objective sees. `total_work` is that of all
+# threads' vehicles, or 0 if this one has them all.
 SETTINGS = _record(
-    "value_weight travel_guide span_guide target cap margin value_step broken_share blink_rate",
+    "value_weight travel_guide span_guide target cap margin value_step broken_share blink_rate"
+    " sibling_rate swing_price free_swing vehicle_tolerance day_tolerance total_work",
     "member_count fleet_count",
     "minimises_max",
 )
@@ -60,9 +62,10 @@ PENALTY = _record("price lowest highest", "broken spell")  # `broken` counts rou
 
 # What moves. `total` is the value of the routes, and `charges` that of the vehicles used and the skips.
 TALLY = _record(
-    "total charges best_value spent",
+    "total charges swing best_value best_swing best_work spent outside_work"
+    " guide_weight guide_slack usual_after usual_before",
     "used_routes visits changes scout removed_count changed_count touched_count unsaved_count",
-    longs="random clock iterations",
+    longs="random clock iterations pricings",
 )
 CUSTOMER = _record(
     "sort_key", "vehicle pattern old_vehicle old_pattern wished_vehicle wished_day", "is_out is_changed"
@@ -75,10 +78,12 @@ HEAD = _record("leave warp busy last_begin")
 TAIL = _record("time warp earliest latest")
 ROUTE = _record(
     "travel service load opens end warp busy last_begin duration last_start late time_cost"
-    " size_cost value cost",
+    " size_cost value cost work held_late held_duration held_start held_cost swing",
     "size break_leg broken sound_heads sound_tails",  # `broken` has a bit per rule
 )
-ROUTE_MARKS = _record(flags="is_touched is_unsaved", longs="ruined_at")
+START = _record("floor ceiling earliest latest usual old_usual", longs="seen_at")  # of a customer's services
+BALANCE_NOW = _record("work load excess", "broken")
+ROUTE_MARKS = _record("begin", flags="is_touched is_unsaved", longs="ruined_at aligned_at swung_at")
 VEHICLE_MARKS = _record(longs="customers listed_at near_days")
 OFFER = _record("cost", "position best_position", longs="priced_at")  # an insertion into one day's route
 
@@ -108,6 +113,8 @@ class State(NamedTuple):
 
     tally: np.ndarray
     customers: np.ndarray
+    starts: np.ndarray
+    balances: np.ndarray  # as it is, and as it was before this iteration
     routes: np.ndarray
     stops: np.ndarray
     heads: np.ndarray
@@ -121,5 +128,5 @@ class State(NamedTuple):
 
 # The rows of `lists`: this thread's customers and vehicles, an idle vehicle of each kind, and what the
 # current iteration changed.
-MEMBERS, FLEET, SPARES, REMOVED, CHANGED, TOUCHED, UNSAVED, CANDIDATES = range(8)
-LIST_COUNT = 8
+MEMBERS, FLEET, SPARES, REMOVED, CHANGED, TOUCHED, UNSAVED, CANDIDATES, TIED = range(9)
+LIST_COUNT = 9

@@ -3,6 +3,8 @@
 from __future__ import annotations
 
 from conpvrp.kernels.jit import inlined, kernel
+from conpvrp.search.kernels.across import draw_guides, price_across
+from conpvrp.search.kernels.balance import most_relief
 from conpvrp.search.kernels.chance import below, uniform
 from conpvrp.search.kernels.distances import distance
 from conpvrp.search.kernels.edits import insert
@@ -20,9 +22,13 @@ def recreate(state: State, allowance: float, whole_fleet: bool) -> bool:
     facts, tally = state.facts[0], state.tally[0]
     is_bold = facts.has_skips and allowance < NEVER and uniform(tally) < _BOLD_RATE
     bold = 1 + below(tally, tally.removed_count) if is_bold else 0
+    has_ties = facts.has_spread or facts.has_balance
+    if has_ties:
+        draw_guides(state, allowance == NEVER)
+    most = allowance + most_relief(state)
     for entry in range(tally.removed_count):
         node = state.lists[REMOVED, entry]
-        cutoff = allowance - tally.spent if facts.insertions_only_cost else NEVER
+        cutoff = most - tally.spent if facts.insertions_only_cost else NEVER
         skip_cost = NEVER if entry < bold else state.nodes[node].skip_cost
         _, vehicle, pattern = best_insertion(state, node, min(cutoff, skip_cost), whole_fleet)
         if vehicle == NONE:
@@ -30,6 +36,8 @@ def recreate(state: State, allowance: float, whole_fleet: bool) -> bool:
                 return False
             vehicle, pattern = SKIPPED, state.nodes[node].first_pattern
         insert(state, node, vehicle, pattern)
+    if (has_ties or state.settings[0].swing_price) and (tally.spent < most or not facts.insertions_only_cost):
+        price_across(state, allowance)
     return tally.spent < allowance
 
 

@@ -6,8 +6,20 @@ import numpy as np
 
 from conpvrp.kernels.jit import Record, inlined, kernel
 from conpvrp.search.kernels.distances import distance
-from conpvrp.search.kernels.layout import LATE, LOAD, NOISE, NONE, OVER, STOPS, State
+from conpvrp.search.kernels.layout import LATE, LOAD, NEVER, NOISE, NONE, OVER, STOPS, State
 from conpvrp.search.kernels.timing import overrun, schedule
+
+
+@inlined
+def hurries(state: State, shift: Record) -> bool:
+    """Whether a shorter route is a better one, and not only when it is too long."""
+    settings = state.settings[0]
+    return shift.time_cost > 0 or settings.target < NEVER / 10 or settings.minimises_max
+
+
+@inlined
+def held_span(facts: Record, route: Record) -> float:
+    return span_of(facts, route.duration + route.held_duration, route.last_start + route.held_start)
 
 
 @inlined
@@ -54,15 +66,25 @@ def _stops_off(shift: Record, size: int) -> int:
 def price(facts: Record, settings: Record, penalties: np.ndarray, shift: Record, route: Record) -> None:
     if route.size == 0:
         route.value = route.time_cost = route.size_cost = route.cost = route.duration = route.last_start = 0.0
-        route.broken = 0
+        route.work, route.broken = 0.0, 0
         return
     span = span_of(facts, route.duration, route.last_start)
     route.value = shift.day_cost + shift.travel_cost * route.travel + shift.time_cost * route.duration
     route.time_cost = time_cost(settings, penalties, shift, route.duration, span, route.late)
     route.size_cost = size_cost(penalties, shift, route.load, route.size)
-    route.cost = travel_weight(settings, shift) * route.travel + route.time_cost + route.size_cost
+    route.cost = (
+        travel_weight(settings, shift) * route.travel + route.time_cost + route.size_cost + route.swing
+    )
+    late = route.late + route.held_late
+    if facts.has_spread:
+        span, duration = held_span(facts, route), route.duration + route.held_duration
+        route.held_cost = time_cost(settings, penalties, shift, duration, span, late) - route.time_cost
+        route.value, route.cost = (
+            route.value + shift.time_cost * route.held_duration,
+            route.cost + route.held_cost,
+        )
     route.broken = (
-        (route.late > NOISE) << LATE
+        (late > NOISE) << LATE
         | (route.load > shift.capacity + NOISE) << LOAD
         | (_stops_off(shift, route.size) > 0) << STOPS
         | (span > settings.cap) << OVER
@@ -82,13 +104,14 @@ def refresh(state: State, row: int, index: int) -> None:
         travel, service, load = travel + stops[position].leg, service + window.service, load + window.demand
     route.travel, route.service, route.load = travel, service, load
     if facts.is_timed:
-        hurries = shift.time_cost > 0 or settings.target < 1e17 or settings.minimises_max
-        schedule(state, shift, row, hurries)
+        schedule(state, shift, row, hurries(state, shift))
     else:
         route.duration = route.busy = travel + service
-        route.end, route.break_leg = shift.opens + route.busy, NONE
+        route.opens, route.end, route.break_leg = shift.opens, shift.opens + route.busy, NONE
         route.last_start = route.end - stops[route.size].leg - state.windows[stops[route.size].window].service
         route.late = overrun(shift, route.end, route.duration, 0.0)
+    route.work = route.busy - (0.0 if route.break_leg == NONE else shift.break_length)
+    route.held_late = route.held_duration = route.held_start = route.held_cost = route.swing = 0.0
     price(facts, settings, state.penalties, shift, route)
 
 

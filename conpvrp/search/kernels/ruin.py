@@ -7,6 +7,7 @@ from conpvrp.search.kernels.chance import below, uniform
 from conpvrp.search.kernels.edits import mark_for_removal, reverse, route_of
 from conpvrp.search.kernels.handing_over import hand_over
 from conpvrp.search.kernels.layout import FLEET, MEMBERS, NONE, ROUTE_RULES, SKIPPED, SPARES, State
+from conpvrp.search.kernels.siblings import copy_order, reverse_with_siblings
 
 _LONGEST_STRING = 10
 _LONGEST_CLUSTER = 40
@@ -17,7 +18,11 @@ def ruin(state: State) -> None:
     tally = state.tally[0]
     seed = _choose_seed(state)
     draw = uniform(tally) if state.customers[seed].vehicle != SKIPPED else 1.0
-    if draw < 0.04:
+    sibling_rate = state.settings[0].sibling_rate
+    if sibling_rate and draw < 1 and uniform(tally) < sibling_rate:
+        draw = 0.0
+        copy_order(state, _some_route_of(state, seed), seed)
+    elif draw < 0.04:
         _send_cluster(state, seed)
     elif draw < 0.06:
         _exchange_tails(state, seed)
@@ -186,9 +191,12 @@ def _reverse_to_neighbour(state: State, seed: int) -> None:
         _position_of(state, index, _some_neighbour(state, seed, 8)),
     )
     shift, size = below(tally, 2), state.routes[index].size
+    first, last = min(here, there) + shift, max(here, there) + shift - 1
     if uniform(tally) < 0.1:
-        reverse(state, index, 1, size)
+        first, last = 1, size
     elif there == NONE:
-        reverse(state, index, here if shift else 1, size if shift else here)
+        first, last = here if shift else 1, size if shift else here
+    if state.settings[0].sibling_rate and uniform(tally) < 0.7:
+        reverse_with_siblings(state, index, seed, first, last)
     else:
-        reverse(state, index, min(here, there) + shift, max(here, there) + shift - 1)
+        reverse(state, index, first, last)

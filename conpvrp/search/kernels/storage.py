@@ -5,11 +5,14 @@ from __future__ import annotations
 import numpy as np
 
 from conpvrp.kernels.jit import inlined, kernel
+from conpvrp.search.kernels.across import price_across
 from conpvrp.search.kernels.assignments import assign
+from conpvrp.search.kernels.balance import fleet_work
 from conpvrp.search.kernels.edits import count_route, mark_for_removal, remove_marked, route_of, settle, touch
 from conpvrp.search.kernels.layout import (
     FLEET,
     MEMBERS,
+    NEVER,
     NONE,
     PATTERN,
     POSITIONS,
@@ -37,6 +40,9 @@ def load(state: State, plan: np.ndarray) -> None:
         relink(state, index, 0, size)
         touch(state, index)
     remove_marked(state)
+    total_work = state.settings[0].total_work
+    state.tally[0].outside_work = total_work - fleet_work(state) if total_work else 0.0
+    price_across(state, NEVER)
     settle(state, len(plan) > 0)  # a constant would compile it once more
     for entry in range(state.settings[0].member_count):
         if plan[state.lists[MEMBERS, entry], VEHICLE] == NONE:
@@ -88,7 +94,7 @@ def fleet_route(state: State, entry: int) -> int:
 def reprice(state: State) -> None:
     """Bring costs and totals up to date after a change of weights."""
     facts, tally = state.facts[0], state.tally[0]
-    tally.total, tally.used_routes, tally.visits = 0.0, 0, 0
+    tally.total, tally.swing, tally.used_routes, tally.visits = 0.0, 0.0, 0, 0
     for rule in range(ROUTE_RULES):
         state.penalties[rule].broken = 0
     for entry in range(fleet_routes(state)):

@@ -27,7 +27,6 @@ def shortest_duration(opens: float, end: float, warp: float, busy: float, last_b
 
 @inlined
 def schedule(state: State, shift: Record, row: int, hurries: bool) -> None:
-    """`hurries` says that a shorter route is a better one, and not only when it is too long."""
     facts, route = state.facts[0], state.routes[row]
     if facts.has_choices or facts.has_speeds:
         route.sound_heads = route.sound_tails = 0
@@ -43,12 +42,12 @@ def schedule(state: State, shift: Record, row: int, hurries: bool) -> None:
 @kernel
 def _choose(state: State, shift: Record, row: int, hurries: bool) -> None:
     """Try a few beginnings. From each, the break and the windows follow."""
-    route, stops = state.routes[row], state.stops[row]
+    route = state.routes[row]
     begin = best_begin = shift.opens
     best, tries = NEVER, state.facts[0].begin_tries
     while True:
         route.opens = begin
-        route.break_leg = _best_break_leg(state, shift, route, stops) if shift.has_break else NONE
+        route.break_leg = _best_break_leg(state, shift, row, begin, False) if shift.has_break else NONE
         if state.facts[0].has_speeds:
             _walk_under_speeds(state, shift, row)
         else:
@@ -171,17 +170,19 @@ def _joined(
 
 
 @inlined
-def _best_break_leg(state: State, shift: Record, route: Record, stops: np.ndarray) -> int:
+def _best_break_leg(state: State, shift: Record, row: int, begin: float, is_held: bool) -> int:
     """Two clocks run side by side: one without a break, and the earliest of those with one."""
-    if route.opens >= shift.break_opens + shift.break_length - NOISE or route.size == 0:
+    route, stops = state.routes[row], state.stops[row]
+    if begin >= shift.break_opens + shift.break_length - NOISE or route.size == 0:
         return NONE
-    clock, warp, rested, rested_warp, best = route.opens, 0.0, NEVER, NEVER, NONE
+    clock, warp, rested, rested_warp, best = begin, 0.0, NEVER, NEVER, NONE
     for position in range(route.size + 1):
         stop = stops[position]
+        floor = state.starts[stop.node].floor if is_held else 0.0
         if best != NONE:
-            rested, late = _leave(state.windows, stop, rested)
+            rested, late = _leave(state.windows, stop, max(rested, floor))
             rested, rested_warp = _arrival(state, rested, stop.leg), rested_warp + late
-        clock, late = _leave(state.windows, stop, clock)
+        clock, late = _leave(state.windows, stop, max(clock, floor))
         warp += late
         if clock > shift.break_latest + NOISE and best != NONE:
             return best
@@ -276,3 +277,34 @@ def _walk_under_speeds(state: State, shift: Record, row: int) -> None:
     route.end, route.warp, route.last_start, route.duration = clock, warp, start, clock - route.opens
     route.busy, route.last_begin = route.duration + warp - waiting, last_begin
     route.late = overrun(shift, clock, route.duration, warp)
+
+
+@kernel
+def walk_held(state: State, index: int, begin: float) -> tuple[float, float, float, float]:
+    """With no start before its `floor`: the end, the warp, the busy time and the latest beginning.
+
+    The starts are left in the first row of `legs`, and the route's own schedule stays as it is.
+    """
+    shift, stops, size = state.shifts[index], state.stops[index], state.routes[index].size
+    break_leg = _best_break_leg(state, shift, index, begin, True) if shift.has_break else NONE
+    clock, warp, busy, last_begin = begin, 0.0, 0.0, NEVER
+    for position in range(size + 1):
+        stop, held = stops[position], state.starts[stops[position].node]
+        ready = max(clock, held.floor)
+        window = _window_for(state.windows, stop, ready)
+        start = min(max(ready, window.opens), window.latest)
+        warp, clock = warp + max(ready, window.opens) - start, start + window.service + stop.leg
+        if state.facts[0].has_speeds:
+            start, _, clock = serve(state, shift, window, start, stop.leg, position == size)
+        state.legs[0, position] = start
+        last_begin = min(last_begin, min(window.latest, held.ceiling if position else NEVER) - busy)
+        busy += window.service
+        if position == break_leg:
+            leave = start + window.service
+            warp, last_begin = (
+                warp + max(0.0, leave - shift.break_latest),
+                min(last_begin, shift.break_latest - busy),
+            )
+            clock, busy = _rested_arrival(state, shift, leave, stop.leg), busy + shift.break_length
+        busy += stop.leg
+    return clock, warp, busy, last_begin
