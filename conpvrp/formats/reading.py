@@ -73,7 +73,10 @@ def read_stored_plan(
     calendar = instance.calendar if instance else None
     with blaming(source):
         data = read_bytes(Path(source))
-        if is_workbook(data) or not json_files.looks_like_json(text := decode(data)):
+        text = "" if is_workbook(data) else decode(data)
+        if tsplib.looks_like_tours(text):
+            return StoredPlan(tsplib.parse_tours(text), None)
+        if not json_files.looks_like_json(text):
             return _sheet_plan(data, instance, is_earlier_month)
         routes, objective, own, not_due = json_files.parse_plan(
             text, VehicleFinder(instance, is_earlier_month)

@@ -66,21 +66,24 @@ def check(instance: Instance, plan: Result | Iterable[Route], objective: str | N
         objective, plan = objective or plan.objective, plan.routes
     goal = Objective.named(objective or Objective.TOTAL_TRAVEL)
     routes = sorted((route for route in plan if route.ids), key=lambda route: (route.day, route.vehicle))
-    early = goal is Objective.LAST_VISIT
     known = [_without_strangers(instance, route) for route in routes]
-    timed = tuple(time_route(instance, route, early_last_visit=early) for route in known if route.ids)
-    if has_spreads := "max_spread" in instance.further_rules:
-        timed = steadied(instance, timed, goal)
+    timed = time_routes(instance, [route for route in known if route.ids], goal)
     say = wording(instance)
     violations = [
         *(found for route in routes for found in _naming_violations(say, route)),
         *_double_bookings(say, routes),
         *(found for route in timed for found in route_violations(instance, route)),
         *_customer_violations(say, timed, goal),
-        *(_spread_violations(say, timed) if has_spreads else ()),
-        *_balance_violations(say, timed),
+        *spread_violations(say, timed),
+        *balance_violations(say, timed),
     ]
     return Verdict(goal, goal.of_plan(instance, timed), timed, tuple(violations))
+
+
+def time_routes(instance: Instance, routes: Iterable[Route], goal: Objective) -> tuple[TimedRoute, ...]:
+    """Their best schedule together."""
+    timed = tuple(time_route(instance, it, early_last_visit=goal is Objective.LAST_VISIT) for it in routes)
+    return steadied(instance, timed, goal) if "max_spread" in instance.further_rules else timed
 
 
 def route_violations(instance: Instance, route: TimedRoute) -> Iterator[Violation]:
@@ -212,9 +215,10 @@ def _vehicle_violations(say: Wording, customer: Customer, visits: Sequence[Route
             yield _on(say, route, "fixed-vehicle", cause, 1, customer.id)
 
 
-def _spread_violations(say: Wording, routes: Sequence[TimedRoute]) -> Iterator[Violation]:
+def spread_violations(say: Wording, routes: Sequence[TimedRoute]) -> Iterator[Violation]:
     """The times of a route that overruns mean little, so they are not judged."""
-    instance = say.instance
+    if "max_spread" not in (instance := say.instance).further_rules:
+        return
     found = spreads_in(route for route in routes if not Trip(instance, route).lateness(route))
     for customer in instance.customers:
         limit = instance.spread_limit(customer)
@@ -226,7 +230,7 @@ def _spread_violations(say: Wording, routes: Sequence[TimedRoute]) -> Iterator[V
             yield Violation("spread", cause, excess, customer=customer.id)
 
 
-def _balance_violations(say: Wording, routes: Sequence[TimedRoute]) -> Iterator[Violation]:
+def balance_violations(say: Wording, routes: Sequence[TimedRoute]) -> Iterator[Violation]:
     if (balance := say.instance.balance) is None:
         return
     loads = Workloads.of(say.instance, routes)

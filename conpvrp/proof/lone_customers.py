@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterator
 from typing import NamedTuple
 
@@ -50,9 +51,24 @@ class _LoneCustomer:
         overruns = []
         for overrun in self._overruns(kinds):
             if overrun.size <= MARGIN:
-                return None
+                return self._windows_far_apart()
             overruns.append(overrun)
         return self._lateness(min(overruns)) if overruns else self._lack_of_days()
+
+    def _windows_far_apart(self) -> str | None:
+        customer, limit = self.customer, self._instance.spread_limit(self.customer)
+        if not customer.day_windows or limit == math.inf:
+            return None
+        weeks = [list(map(customer.windows_on, pattern)) for pattern in customer.patterns]
+        least = min(
+            max(hours[0][0] for hours in week) - min(hours[-1][1] for hours in week) + customer.service
+            for week in weeks
+            if all(week)
+        )
+        if least <= limit + 2 * MARGIN:
+            return None
+        apart, allowed = time_span(self._bounds, least), time_span(self._bounds, limit)
+        return f"its windows put its visits at least {apart} apart, and its spread may be {allowed}"
 
     def _lack_of_skills(self) -> str:
         needs, vehicle = set(self.customer.needs), self.customer.vehicle

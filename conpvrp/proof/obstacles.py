@@ -2,11 +2,13 @@
 
 from __future__ import annotations
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Iterator, Sequence
 
 import numpy as np
 
+from conpvrp.problem.balance import shift_sizes
+from conpvrp.problem.fleet import limit
 from conpvrp.problem.wording import wording
 from conpvrp.proof.cheap_bounds import CheapBounds
 from conpvrp.proof.lone_customers import MARGIN, lone_obstacles, time_span
@@ -28,6 +30,7 @@ def obstacles(bounds: CheapBounds) -> list[str]:
         or [*_full_days(bounds)]
         or [*_full_horizon(bounds)]
         or [*_rare_skills(bounds)]
+        or [*_idle_vehicles(bounds)]
     )
 
 
@@ -82,6 +85,27 @@ def _rare_skills(bounds: CheapBounds) -> Iterator[str]:
         room = _room_of(bounds, bounds.working_days * has_it)
         for _, cause in _shortages(bounds, ("the service", *_OVERALL[1:]), need, room):
             yield f"too few vehicles have the skill {skill}: for those who need it, {cause}"
+
+
+def _idle_vehicles(bounds: CheapBounds) -> Iterator[str]:
+    """Once there is any work, a vehicle or a shift without a customer lies 100% below the load."""
+    instance = bounds.instance
+    if instance.balance is None or bounds.work <= 0:
+        return
+    is_working, customers = shift_sizes(instance) > 0, len(instance.customers)
+    by_vehicle, by_shift = (
+        limit(it) < 1 - MARGIN for it in (instance.balance.vehicles, instance.balance.days)
+    )
+    if (by_vehicle or by_shift) and (vehicles := is_working.any(axis=1).sum()) > customers:
+        yield f"balance needs a customer for each of {vehicles} vehicles, and there are {customers}"
+    elif by_shift:
+        possible = Counter(day for it in instance.customers for day in set().union(*it.patterns))
+        for day, shifts in enumerate(is_working.sum(axis=0).tolist(), 1):
+            if shifts > possible[day]:
+                yield (
+                    f"{instance.day_name(day)}: the balance of days needs a visit for each of {shifts}"
+                    f" shifts, and at most {possible[day]} can fall on that day"
+                )
 
 
 def _rooms(bounds: CheapBounds) -> np.ndarray:

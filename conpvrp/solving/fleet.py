@@ -6,6 +6,7 @@ import math
 from bisect import bisect_left
 from collections import Counter
 from collections.abc import Sequence
+from typing import NamedTuple
 
 import numpy as np
 
@@ -21,23 +22,56 @@ _SHARE = 0.55  # of the time limit, once there is a plan; the rest improves it
 TRY = 0.15  # of the time limit, for one size of fleet
 
 
+class _Fleet(NamedTuple):
+    size: int
+    plan: list[Route] | None
+    proved: int  # the largest size that is proved too small
+
+
 def shrink_fleet(tracker: Tracker, start: Sequence[Route]) -> list[Route]:
     """Give the tracker's instance the smallest fleet found, and return a plan for it."""
-    bounds, limit = CheapBounds(tracker.instance, objective=tracker.objective), tracker.settings.time_limit
+    search = _smallest_balanced if tracker.instance.balance else _smallest
+    size, plan, proved = search(tracker, start)
+    tracker.instance = tracker.instance.replace(vehicles=size)
+    if plan is not None:
+        tracker.note(verdict(size, proved))
+    return plan or []
+
+
+def _smallest_balanced(tracker: Tracker, start: Sequence[Route]) -> _Fleet:
+    """A larger fleet can be harder to balance, so sizes are tried upwards from the least without the rule."""
+    loose = tracker.side_run(tracker.instance.replace(balance=None), _SHARE * tracker.remaining)
+    least, plan, proved = _smallest(loose, start)
+    sizes = range(least, _possible_sizes(tracker.instance).stop) if plan is not None else ()
+    for size in sizes:
+        if size > least and not has_time_to_shrink(tracker):
+            break
+        trial = _trial(tracker, size, plan or [])
+        if trial.value is not None:
+            return _Fleet(size, list(trial.routes), proved)
+    return _Fleet(least if plan is None else proved + 1, None, proved)  # no smaller size is left unproved
+
+
+def _trial(tracker: Tracker, size: int, start: Sequence[Route]) -> Tracker:
+    """Any plan will do."""
+    seconds = TRY * tracker.settings.time_limit
+    trial = tracker.side_run(tracker.instance.replace(vehicles=size), seconds, gap=1.0)
+    auto(trial, start, tidy=False)
+    return trial
+
+
+def _smallest(tracker: Tracker, start: Sequence[Route]) -> _Fleet:
+    bounds = CheapBounds(tracker.instance, objective=tracker.objective)
     sizes = _possible_sizes(tracker.instance)
     first = bisect_left(sizes, True, key=lambda size: not obstacles(bounds.with_fleet(size)))
     if first == len(sizes):  # no fleet helps, and the solve will say why
-        tracker.instance = tracker.instance.replace(vehicles=sizes[-1])
-        return []
+        return _Fleet(sizes[-1], None, sizes[-1])
     too_few = proved = sizes[first] - 1
     size = min(sizes[-1], max(too_few + 1, likely_fleet(bounds)))
     plan: list[Route] = []
     found: int | None = None
     while True:
-        trial = tracker.side_run(
-            tracker.instance.replace(vehicles=size), TRY * limit, gap=1.0
-        )  # any plan will do
-        auto(trial, _on_fewer(tracker.instance, plan, size) if found else start, tidy=False)
+        trial = _trial(tracker, size, _on_fewer(tracker.instance, plan, size) if found else start)
         if trial.value is not None:
             plan = _on_fewer(tracker.instance, trial.routes, size)
             found = max([sizes[0], *(route.vehicle for route in plan)])
@@ -50,10 +84,7 @@ def shrink_fleet(tracker: Tracker, start: Sequence[Route]) -> list[Route]:
         size = (
             min(sizes[-1], math.ceil(1.4 * size)) if found is None else found - max(1, (found - too_few) // 4)
         )
-    tracker.instance = tracker.instance.replace(vehicles=found or size)
-    if found:
-        tracker.note(verdict(found, proved))
-    return plan
+    return _Fleet(found or size, plan if found else None, proved)
 
 
 def has_time_to_shrink(tracker: Tracker) -> bool:

@@ -7,6 +7,7 @@ from collections import Counter, defaultdict
 from collections.abc import Iterator, Sequence
 from itertools import chain, islice
 
+from conpvrp.problem.errors import UnsuitableInstanceError
 from conpvrp.problem.plan import Route
 from conpvrp.problem.wording import wording
 from conpvrp.solving.fleet import TRY, has_time_to_shrink, verdict
@@ -20,6 +21,11 @@ _LEAST_TRY = 0.04  # of the time limit
 
 def solve_with_fewest(tracker: Tracker, start: Sequence[Route]) -> None:
     """The tracker's bounds hold for every choice of as many vehicles as its plan uses."""
+    if tracker.instance.balance:
+        raise UnsuitableInstanceError(
+            "balance: counts every vehicle of the fleet, so --vehicles auto cannot leave some of a mixed"
+            " fleet unused; list only those that are to drive"
+        )
     if not take_cheap_bounds(tracker):
         return
     first = tracker.side_run(tracker.instance, 0.5 * tracker.remaining, gap=1.0)  # any plan will do

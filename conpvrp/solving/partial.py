@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
 
-from conpvrp.problem.checker import no_road_length
+from conpvrp.problem.checker import check, no_road_length
 from conpvrp.problem.fleet import VehicleType
 from conpvrp.problem.instance import Instance
 from conpvrp.problem.limits import MAX_NUMBER
@@ -14,7 +14,7 @@ from conpvrp.problem.places import Customer
 from conpvrp.problem.plan import Route
 from conpvrp.proof.cheap_bounds import CheapBounds
 from conpvrp.proof.lone_customers import lone_obstacles
-from conpvrp.solving.misfits import Fitter
+from conpvrp.solving.misfits import NO_ROOM, Fitter
 from conpvrp.solving.request import Request
 from conpvrp.solving.tracker import Tracker
 from conpvrp.solving.whole_cycles import plan_whole_cycles
@@ -41,6 +41,9 @@ def plan_partially(tracker: Tracker, request: Request) -> None:
         plan, whole = found.routes, whole.replace(vehicles=found.instance.vehicles)
     tracker.leave_out(whole, reasons | {it.id: "" for it in misfits})
     _plan_the_rest(tracker, request, plan)
+    if tracker.value is None:
+        tracker.leave_out(whole, {})
+        return tracker.note("No plan was found that keeps the balance for those who fit.")
     if misfits:
         _fit_or_explain(tracker, whole, reasons, [it.id for it in misfits], request)
     if tracker.reasons:
@@ -92,7 +95,7 @@ def _priced(instance: Instance, objective: Objective) -> tuple[Instance, float]:
 
 
 def _plan_the_rest(tracker: Tracker, request: Request, plan: Sequence[Route]) -> None:
-    """Whatever comes of it, the tracker ends with a plan: `plan` is one."""
+    """`plan` is one to fall back on, unless this objective's times upset a balance under speeds."""
     if tracker.serves_nobody:
         return
     instance = tracker.instance
@@ -110,10 +113,13 @@ def _fit_or_explain(
     whole = whole.replace(
         vehicles=max([tracker.instance.vehicles, *(it.vehicle or 1 for it in whole.customers)])
     )
-    fitter = Fitter(whole, tracker.routes, len(ids), may_add=request.max_changes is None)
+    fitter = Fitter(whole, tracker.objective, tracker.routes, len(ids), may_add=request.max_changes is None)
     reasons = {each: reason for each in ids if (reason := fitter.obstacle(each))}
     if len(reasons) == len(ids):
         tracker.reasons |= reasons
+        return
+    if whole.ties_routes and not check(_without(whole, proved | reasons), fitter.routes, tracker.objective):
+        tracker.reasons |= dict.fromkeys(ids, NO_ROOM) | reasons  # under speeds, work moves with the times
         return
     tracker.leave_out(whole, proved | reasons)
     tracker.notes.clear()  # they were true of fewer customers

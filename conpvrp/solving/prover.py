@@ -21,6 +21,7 @@ from conpvrp.proof.routes import Routes
 from conpvrp.proof.slots import Slots, useful_vehicles
 from conpvrp.proof.tree import Tree
 from conpvrp.solving.compiling import off_the_clock
+from conpvrp.solving.loosening import LooseTracker
 from conpvrp.solving.settings import DEFAULT_GAP
 from conpvrp.solving.tracker import Tracker
 from conpvrp_backends import (
@@ -59,7 +60,11 @@ class Prover:
 
     def __init__(self, tracker: Tracker) -> None:
         off_the_clock(tracker, load_kernels)
-        self._tracker, self.halt = tracker, np.zeros(1, bool)
+        self._backend = self._lp_backend = get_backend(tracker.settings.backend)
+        tracker.solver_version = self._backend.version()
+        self._loose = LooseTracker(tracker) if tracker.instance.ties_routes else None
+        self._tracker = tracker = self._loose or tracker
+        self.halt = np.zeros(1, bool)
         self._slots = slots = Slots(tracker.instance, tracker.objective)
         self._grid = value_grid(tracker.instance, tracker.objective) or 0.0
         if not tracker.objective.is_min_max and not _has_costs_paid_once(tracker):
@@ -67,11 +72,9 @@ class Prover:
         self._known = Routes.of([], [])
         self._bisect_at = tracker.elapsed + 0.3 * tracker.remaining
         self._goal: Goal | None = None  # of the tree on a sum
-        self._backend = self._lp_backend = get_backend(tracker.settings.backend)
         if not {Capability.DUALS, Capability.ADD_COLUMNS} <= self._backend.capabilities:
             self._lp_backend = get_backend("highs")
             tracker.note(f"{self._backend.name} gives no dual values, so HiGHS solved the linear programs.")
-        tracker.solver_version = self._backend.version()
         self.has_foothold = False  # whether any LP was ever solved to its end
         self._steps = self._prove()
 
@@ -80,6 +83,8 @@ class Prover:
         until = time.monotonic() + seconds
         try:
             for _ in self._steps:
+                if self._loose:
+                    self._loose.catch_up()
                 if self._tracker.is_settled or self.halt[0]:
                     break
                 if time.monotonic() >= until:

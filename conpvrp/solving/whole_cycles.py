@@ -13,9 +13,11 @@ from contextlib import suppress
 from dataclasses import replace
 
 from conpvrp.problem import limits
+from conpvrp.problem.checker import check
 from conpvrp.problem.cycles import cycle_of, horizon_weeks, week_length
 from conpvrp.problem.errors import UnsuitableInstanceError
 from conpvrp.problem.instance import Instance
+from conpvrp.problem.plan import Route
 from conpvrp.problem.result import Progress
 from conpvrp.solving.methods import METHODS, take_cheap_bounds
 from conpvrp.solving.request import Request
@@ -71,16 +73,17 @@ class _WholeCycles:
         """Says whether the tracker now has a plan."""
         tracker = self._tracker
         share = 0.75 if _wants_proof(tracker, request) else 1.0 if self._is_inside else 0.85
+        asked, whole = request, self._stretch.instance()
         if request.previous is not None and request.max_changes is None and not self._is_inside:
             request, share = replace(request, max_changes=0), 0.6  # nobody moves for a clash in later weeks
-        side = tracker.side_run(self._stretch.instance(), share * tracker.remaining)
+        side = tracker.side_run(whole, (min(share, 0.5) if whole.balance else share) * tracker.remaining)
         side.progress = self._follower(side)
         try:
             request.with_routes(self._stretch.stretched).run(side)
         except UnsuitableInstanceError:
             return False
         if side.value is not None:
-            self._take_over(side)
+            self._take_over(side, asked)
         elif self._is_inside and side.is_settled and not request.smallest_fleet:
             tracker.raise_bound(math.inf, f"the first {self._weeks} weeks")
         return tracker.value is not None
@@ -96,20 +99,46 @@ class _WholeCycles:
 
         return follow
 
-    def _adopt(self, side: Tracker) -> None:
-        if side.instance.vehicles != self._tracker.instance.vehicles:
-            self._tracker.instance = self._stated.replace(vehicles=side.instance.vehicles)
-        self._tracker.impose(self._stretch.handed_out(side.routes))
+    def _adopt(self, side: Tracker) -> bool:
+        """What is balanced over whole cycles need not be so over the horizon."""
+        tracker, plan = self._tracker, self._stretch.handed_out(side.routes)
+        if side.instance.vehicles != tracker.instance.vehicles:
+            tracker.instance = self._stated.replace(vehicles=side.instance.vehicles)
+        if tracker.instance.balance and not check(tracker.instance, plan, tracker.objective):
+            return False
+        tracker.impose(plan)
+        return True
 
-    def _take_over(self, side: Tracker) -> None:
+    def _rebalance(self, plan: list[Route], request: Request) -> None:
+        """Each customer keeps its number of visits, so that none is pushed past the horizon."""
+        tracker, visits = self._tracker, Counter(each for route in plan for each in route.ids)
+        customers = [
+            it.replace(patterns=[days for days in it.patterns if len(days) == visits[it.id]] or it.patterns)
+            for it in tracker.instance.customers
+        ]
+        held = tracker.instance.replace(customers=customers) if request.previous is None else tracker.instance
+        side = tracker.side_run(held, 0.7 * tracker.remaining)
+        replace(request, start=plan, smallest_fleet=False, is_start_given=False).run(side)
+        tracker.take_costs_of(side)
+        if side.value is not None:
+            tracker.impose(side.routes)
+            tracker.unmoved = side.unmoved
+            tracker.note("The plan for whole cycles was then changed to keep the balance over the horizon.")
+
+    def _take_over(self, side: Tracker, request: Request) -> None:
         tracker = self._tracker
-        self._adopt(side)
-        tracker.unmoved = self._stretch.handed_out(side.unmoved)
+        is_adopted = self._adopt(side)
+        if is_adopted:
+            tracker.unmoved = self._stretch.handed_out(side.unmoved)
+        else:
+            self._rebalance(self._stretch.handed_out(side.routes), request)
+        if tracker.value is None:
+            return
         tracker.take_costs_of(side)
         tracker.stopped_by = "other-limit" if side.is_settled else side.stopped_by
         if self._is_inside and side.bound is not None:
             tracker.raise_bound(side.bound, f"the first {self._weeks} weeks")
-        best = " No plan is better over those weeks." if side.is_settled else ""
+        best = " No plan is better over those weeks." if side.is_settled and is_adopted else ""
         if self._weeks != horizon_weeks(self._stated):
             tracker.note(
                 f"The horizon cuts a cycle, so the visits were chosen over {self._weeks} weeks.{best}"

@@ -112,3 +112,40 @@ def test_published_solutions_have_their_records(folder):
 def test_every_file_of_a_set_is_read(folder, sizes):
     first, *_ = [conpvrp.read(path) for path in sorted((DATA / folder).glob("*[0-9].txt"))]
     assert (len(first.customers), first.days, first.vehicles, len(first.bases)) == sizes
+
+
+CONTSP = "TYPE: CONTSP\nDIMENSION: 4\nNUM_DAYS: 2\nDISTANCE: 30\nMAXIMUM_ALLOWABLE_DIFFERENTIAL: 2\n"
+CONTSP += "EDGE_WEIGHT_TYPE: EUC_2D\nNODE_COORD_SECTION\n1 0 0\n2 9 9\n3 1 1\n4 3 4\n"
+CONTSP += "DEMAND_SECTION\n1 1 1\n2 -1 -1\n3 1 1\n4 -1 1\nDEPOT_SECTION\n1\n-1\nEOF\n"
+
+
+def test_a_consistent_tsp_and_its_tours(read, tmp_path):
+    instance = read(CONTSP)
+    assert [(it.id, it.patterns) for it in instance.customers] == [("3", ((1, 2),)), ("4", ((2,),))]
+    assert (instance.vehicles, instance.day_length, instance.max_spread) == (1, 30, 2)
+    (tmp_path / "tours").write_text("case\n\n2\n3\n1 3 1\n4\n1 4 3 1\n12\n10\n")
+    verdict = conpvrp.check(instance, conpvrp.read_plan(tmp_path / "tours"))
+    assert (verdict.ok, verdict.value, verdict.routes[0].stops[0].start) == (True, 12, 7)
+    (tmp_path / "tours").write_text("case\n2\n3\n1 3 1\n4\n1 4\n")
+    with pytest.raises(InputError, match="a node of day 2 is missing"):
+        conpvrp.read_plan(tmp_path / "tours")
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "cause"),
+    [
+        ("4 -1 1", "4 0 1", "line 16: a day should be 1"),
+        ("4 -1 1", "4 1", "line 16: should hold 3 numbers"),
+        ("MAXIMUM_ALLOWABLE_DIFFERENTIAL: 2\n", "", "DIFFERENTIAL is missing"),
+    ],
+)
+def test_a_faulty_consistent_tsp_is_refused(read, old, new, cause):
+    with pytest.raises(InputError, match=cause):
+        read(CONTSP.replace(old, new))
+
+
+@needs_data
+def test_the_published_tours_of_a_consistent_tsp_have_their_value():
+    path = DATA / "contsp" / "burma14_p3_f50_lH.contsp"
+    verdict = conpvrp.check(conpvrp.read(path), conpvrp.read_plan(path.with_suffix(".sol")))
+    assert (verdict.ok, verdict.value) == (True, 7308)

@@ -6,7 +6,8 @@ from typing import Any
 
 from conpvrp.formats.benchmark_fleets import fleet_fields
 from conpvrp.formats.tsplib import distances
-from conpvrp.formats.tsplib.outline import Outline
+from conpvrp.formats.tsplib.consistent import looks_like_consistent_tsp, parse_consistent_tsp
+from conpvrp.formats.tsplib.outline import Outline, depot_node
 from conpvrp.formats.tsplib.vehicles import KEYS as FLEET_KEYS
 from conpvrp.formats.tsplib.vehicles import add_skills, vehicles_of
 from conpvrp.problem.geometry import Floats
@@ -24,9 +25,11 @@ _PLACE_KEYS = (
 
 
 def parse_instance(text: str, vehicles: int | None, rounding: str | None) -> Instance:
+    if looks_like_consistent_tsp(text):
+        return parse_consistent_tsp(text, rounding)
     outline = Outline(text, ("TYPE", "DIMENSION", *FLEET_KEYS, *_PLACE_KEYS, *distances.KEYS))
     is_tour = (kind := outline.choice("TYPE", _TYPES)) in _TOURS
-    points, first = distances.coordinates(outline), _depot_node(outline)
+    points, first = distances.coordinates(outline), depot_node(outline)
     order = [first, *(node for node in range(outline.size) if node != first)]
     places = _places(outline, points)
     depot, *customers = (places[node] for node in order)
@@ -39,15 +42,6 @@ def parse_instance(text: str, vehicles: int | None, rounding: str | None) -> Ins
         travel=distances.travel(outline, points, order, rounding, len(fleet) if is_tour else None),
         **fleet_fields(fleet),
     )
-
-
-def _depot_node(outline: Outline) -> int:
-    if "DEPOT_SECTION" not in outline:
-        return 0
-    heading, nodes = outline.line("DEPOT_SECTION"), outline.numbers("DEPOT_SECTION")
-    if not nodes or nodes[1:] not in ([], [-1]):
-        raise heading.error("DEPOT_SECTION: only one depot, given by its node number, is supported")
-    return heading.whole(nodes[0], "the depot", 1, outline.size) - 1
 
 
 def _places(outline: Outline, points: Floats | None) -> list[dict[str, Any]]:

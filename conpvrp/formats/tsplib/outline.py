@@ -106,3 +106,13 @@ class Outline:
             raise line.error(f"{key} is not supported")
         if self._lines.setdefault(key, line) is not line:
             raise line.error(f"{key} is given twice")
+
+
+def depot_node(outline: Outline) -> int:
+    """From 0."""
+    if "DEPOT_SECTION" not in outline:
+        return 0
+    heading, nodes = outline.line("DEPOT_SECTION"), outline.numbers("DEPOT_SECTION")
+    if not nodes or nodes[1:] not in ([], [-1]):
+        raise heading.error("DEPOT_SECTION: only one depot, given by its node number, is supported")
+    return heading.whole(nodes[0], "the depot", 1, outline.size) - 1
