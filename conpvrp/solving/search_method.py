@@ -68,7 +68,7 @@ class Searcher:
             tracker.stopped_by = "other-limit"
 
     def tidy(self) -> None:
-        """Cut the travel that a min-max objective leaves loose, and steady the times. This ends the search."""
+        """Cut the travel that a min-max objective leaves loose, and steady the times. It ends the search."""
         tracker, search = self._tracker, self._search
         if not tracker.routes:
             return

@@ -37,7 +37,6 @@ _BLINK_RATE = 0.01
 _WILD_BLINK_RATE = (
     0.3  # on small instances, whose optimum may need several positions that are not the cheapest
 )
-_PENALTY_PERIOD = 128  # iterations between changes of the penalties
 _BROKEN_SHARE = 0.5  # of the iterations, per rule, at which its penalty is steady
 _FEW_MEMBERS = 16  # try every vehicle
 _FAR_LOOKS = 5  # vehicles per iteration, on average, that a strained search tries beyond the near ones
@@ -125,10 +124,10 @@ def _adapt_penalties(state: State) -> None:
         penalties[rule].spell += penalties[rule].broken > (
             tolerated if rule < ROUTE_RULES else uneven * (rule == BALANCE)
         )
-    if tally.iterations % _PENALTY_PERIOD:
+    if tally.iterations % state.settings[0].penalty_period:
         return
     for rule in range(RULE_COUNT):
         penalty = penalties[rule]
-        price = penalty.price * 1.2 ** (penalty.spell / _PENALTY_PERIOD - _BROKEN_SHARE)
+        price = penalty.price * 1.2 ** (penalty.spell / state.settings[0].penalty_period - _BROKEN_SHARE)
         penalty.price, penalty.spell = min(max(price, penalty.lowest), penalty.highest), 0
     reprice(state)
