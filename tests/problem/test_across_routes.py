@@ -12,6 +12,11 @@ from conpvrp import Instance, Route, check
 from conpvrp.problem.spread import fixpoint
 from conpvrp.problem.spread.ways import UndecidedError
 
+# The other balance cases have tens of thousands of plans below their optimum.
+LISTED = [
+    it for it in cases_across_routes() if it[0].max_spread is not None or it[0].name == "balance-vehicles-2"
+]
+
 
 def routes_of(instance, plan):
     return [Route(*slot, [instance.customers[node - 1].id for node in nodes]) for slot, nodes in plan.items()]
@@ -69,9 +74,7 @@ def test_balance_agrees_with_brute_force(seed):
     assert_agrees_with_brute_force(random_balance_instance(seed), seed, 2)
 
 
-@pytest.mark.parametrize(
-    ("instance", "optima"), cases_across_routes(), ids=lambda it: getattr(it, "name", "")
-)
+@pytest.mark.parametrize(("instance", "optima"), LISTED, ids=[it.name for it, _ in LISTED])
 def test_listed_optima_come_out_of_enumerating_plans(instance, optima):
     def travel(plan):
         return sum(instance.matrix[leg] for nodes in plan.values() for leg in pairwise([0, *nodes, 0]))

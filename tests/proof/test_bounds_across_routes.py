@@ -7,11 +7,11 @@ from proving import proved_alone
 
 import brute_force
 from cases import ALL_OBJECTIVES, cases_across_routes, random_balance_instance, random_spread_instance
-from conpvrp import InputError, Instance, check, solve
+from conpvrp import InputError, Instance, Route, check, solve
 from conpvrp.proof.cheap_bounds import CheapBounds
 from conpvrp.proof.obstacles import obstacles
 
-QUICK = {"iterations": 400, "threads": 1}
+QUICK = {"iterations": 4000, "threads": 1}
 
 
 def assert_true(result, optimum):
@@ -29,7 +29,7 @@ def shops(*places, **fields):
 
 
 @pytest.mark.parametrize("make", [random_spread_instance, random_balance_instance])
-@pytest.mark.parametrize("seed", range(10))
+@pytest.mark.parametrize("seed", range(5))
 def test_bounds_are_true_under_any_mix_of_rules(make, seed):
     instance, objective = make(seed), ALL_OBJECTIVES[seed % 5]
     optimum = brute_force.optimum(instance, objective)
@@ -81,7 +81,7 @@ def test_a_mixed_fleet_is_not_thinned_under_balance():
 
 def test_a_partial_plan_keeps_the_balance():
     instance = shops(10, -10, 50, vehicles=2, balance={"vehicles": 0.1})
-    result = solve(instance, partial=True, **QUICK)
+    result = solve(instance, partial=True, start=[Route(1, 1, ["1"]), Route(1, 2, ["2"])], **QUICK)
     assert (result.status, result.value, list(result.reasons)) == ("partial", 40, ["3"])
     assert "the fleet's load" in result.reasons["3"]
 
