@@ -1,0 +1,59 @@
+"""When a limit on balance or spread cannot be met: how near the best attempt came."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+
+from conpvrp.problem.balance import Balance
+from conpvrp.problem.checker import Verdict
+from conpvrp.problem.evenness import Evenness, rounded_up, share_text, spreads
+from conpvrp.problem.instance import Instance
+from conpvrp.problem.limits import TOLERANCE
+from conpvrp.problem.wording import wording
+
+NEAR_MISS = "The best attempt"
+_KINDS = {"balance", "balance-days", "spread"}
+
+
+def near_miss_notes(instance: Instance, verdict: Verdict) -> list[str]:
+    """Each names a limit under which the attempt would pass. Empty if it keeps balance and spread."""
+    kinds = {violation.kind for violation in verdict.violations}
+    notes = [*_balance_notes(instance, verdict, kinds)]
+    if "spread" in kinds:
+        notes += _spread_notes(instance, verdict)
+    if notes and kinds - _KINDS:
+        notes.append(f"{NEAR_MISS} breaks other rules too, so that may not be enough.")
+    return notes
+
+
+def _balance_notes(instance: Instance, verdict: Verdict, kinds: set[str]) -> Iterator[str]:
+    asked, reached = instance.balance or Balance(), Evenness.of(instance, verdict.routes)
+    for kind, subject, limit, least in (
+        ("balance", "vehicles", asked.vehicles, reached.balance),
+        ("balance-days", "days", asked.days, reached.balance_days),
+    ):
+        if kind in kinds and limit is not None:
+            share = share_text(least)
+            yield f"{NEAR_MISS} has {subject} within {share} ({100 * limit:g}% asked); try --{kind} {share}."
+
+
+def _spread_notes(instance: Instance, verdict: Verdict) -> Iterator[str]:
+    say, swings = wording(instance), spreads(verdict.routes)
+    step = 1 if instance.calendar else 0.01
+    least = Evenness.of(instance, verdict.routes).max_spread
+    if instance.max_spread is not None and least > instance.max_spread + TOLERANCE:
+        enough = rounded_up(least, step)
+        yield (
+            f"{NEAR_MISS} has a spread of {say.span(enough)} ({say.span(instance.max_spread)} asked);"
+            f" try --max-spread {enough:.12g}{'min' if instance.calendar else ''}."
+        )
+    excess = {
+        it.id: swings.get(it.id, 0) - it.max_spread for it in instance.customers if it.max_spread is not None
+    }
+    if over := [each for each in excess if excess[each] > TOLERANCE]:
+        worst = max(over, key=excess.__getitem__)
+        others = f", and {len(over) - 1:,} more past their own" * (len(over) > 1)
+        yield (
+            f"{NEAR_MISS} gives {say.customer(worst)} a spread of {say.span(rounded_up(swings[worst], step))}"
+            f" (its own limit is {say.span(swings[worst] - excess[worst])}){others}."
+        )
