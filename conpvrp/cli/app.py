@@ -10,7 +10,7 @@ from typing import Annotated, NoReturn
 import typer
 
 from conpvrp import __version__
-from conpvrp.cli import check, generate, importing, info, solve, studies, writing
+from conpvrp.cli import check, generate, importing, info, solve, studies, tradeoff, writing
 from conpvrp.cli.options import BAD_INPUT, FAULT
 from conpvrp.problem.errors import InputError, SolverError
 
@@ -23,6 +23,7 @@ app = typer.Typer(
 )
 app.command("solve")(solve.solve)
 app.command("check")(check.check)
+app.command("tradeoff")(tradeoff.tradeoff)
 app.command("import")(importing.import_sheet)
 app.command("render")(check.render)
 app.command("export")(solve.export)

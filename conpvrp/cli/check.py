@@ -82,6 +82,7 @@ def render(
     sheet_options: loading.SheetOptions,
 ) -> None:
     """Write a stored plan as a report, route sheets or a map."""
+    from conpvrp.formats.left_out import read_reasons
     from conpvrp.problem.result import PLAN_FORMAT, Status, plan_format, vehicle_names
     from conpvrp.report.text import verdict_text
 
@@ -90,8 +91,9 @@ def render(
     verdict = conpvrp.check(instance, routes, objective or routes.objective)
     for path in out:
         overwriting.refuse_replacing_input(path)
+    stored = read_reasons(plan, instance)
     absent = {
-        it.customer: "it is not in the plan"
+        it.customer: stored.get(it.customer) or "it is not in the plan"
         for it in verdict.violations
         if it.kind == "unvisited" and it.customer
     }

@@ -18,6 +18,7 @@ from conpvrp.problem.errors import InputError, blaming
 if TYPE_CHECKING:
     from conpvrp.formats.sheets.questions import Question
     from conpvrp.problem.instance import Instance
+    from conpvrp.problem.plan import StoredPlan
 
 SheetOptions = dict[str, Any]
 _SHEET_OPTIONS = {
@@ -74,6 +75,8 @@ def _take_defaults(context: typer.Context, path: Path | None) -> Path | None:
         from conpvrp.formats.settings_file import pairs_of, read_settings
 
         stored, defaults = read_settings(path, _OPTIONS), {}
+        if context.command.name not in ("solve", "render"):
+            stored.pop("out", None)  # an instance or a table must not be written over the plan
         for option in context.command.params:
             name = option.opts[0].lstrip("-").replace("-", "_")
             if name in stored and name not in _OPTIONS:
@@ -82,7 +85,7 @@ def _take_defaults(context: typer.Context, path: Path | None) -> Path | None:
                     value = [f"{key}={each}" for key, each in pairs_of(name, value).items()]
                 if option.multiple:
                     defaults[str(option.name)] = list(map(str, value if isinstance(value, list) else [value]))
-                elif name != "out":  # an instance must not be written over the plan
+                else:
                     defaults[str(option.name)] = str(value)  # type: ignore[assignment]
         context.default_map = defaults
     return path
@@ -133,7 +136,6 @@ def load(
 ) -> tuple[Instance, bool]:
     """The instance, and whether it is a customer list that leaves the number of vehicles open."""
     from conpvrp.formats.reading import is_sheet
-    from conpvrp.formats.settings_file import read_settings
     from conpvrp.formats.sheets.holidays import apply_holidays
 
     if is_sheet(source) and not rounding:
@@ -141,11 +143,36 @@ def load(
     instance = conpvrp.read(source, vehicles=vehicles, rounding=rounding)
     if flags := [flag_of(name) for name in sheet_options if name in _SHEET_OPTIONS.keys() - _HOLIDAY_OPTIONS]:
         raise InputError(f"{flags[0]}: applies only to a customer list in CSV or Excel", file=source)
-    given = (read_settings(path, _OPTIONS) if (path := sheet_options.get("settings")) else {}) | sheet_options
+    given = with_stored(sheet_options)
     if holidays := {name: given[name] for name in _HOLIDAY_OPTIONS & given.keys()}:
         with blaming(source):
             instance = apply_holidays(instance, **holidays)
     return with_rules(instance, given), False
+
+
+def load_for_solving(
+    source: str,
+    vehicles: str | None,
+    rounding: str | None,
+    previous: Path | None,
+    sheet_options: SheetOptions,
+) -> tuple[Instance, StoredPlan | None, bool]:
+    """The instance, the previous plan, and whether the smallest fleet is to be found."""
+    from conpvrp.formats.reading import read_stored_plan
+
+    instance, is_open = load(source, size := fleet_size(vehicles), rounding, sheet_options)
+    earlier = read_stored_plan(previous, instance, is_earlier_month=True) if previous else None
+    if earlier and is_open and vehicles is None:
+        resting = [conpvrp.Route(0, visit.vehicle, [visit.id]) for visit in earlier.not_due]
+        instance = instance.with_fleet_of([*earlier, *resting])
+    return instance, earlier, size is None and (vehicles is not None or (is_open and earlier is None))
+
+
+def with_stored(sheet_options: SheetOptions) -> SheetOptions:
+    """The options given, and under them those of `--settings`."""
+    from conpvrp.formats.settings_file import read_settings
+
+    return (read_settings(path, _OPTIONS) if (path := sheet_options.get("settings")) else {}) | sheet_options
 
 
 def load_sheet(source: str, vehicles: int | None, sheet_options: SheetOptions) -> tuple[Instance, bool]:

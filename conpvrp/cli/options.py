@@ -3,14 +3,12 @@
 from __future__ import annotations
 
 from collections.abc import Iterable
-from typing import TYPE_CHECKING, Annotated
+from pathlib import Path
+from typing import Annotated
 
 import typer
 
 from conpvrp.problem.errors import InputError
-
-if TYPE_CHECKING:
-    pass
 
 NO_PLAN, BAD_INPUT, FAULT = 1, 2, 3
 
@@ -37,6 +35,23 @@ Rounding = Annotated[
     typer.Option(
         metavar="NAME", help="For benchmark formats: none, nearest, up, down or tenths.  [default: the usual]"
     ),
+]
+Method = Annotated[
+    str | None, typer.Option(metavar="NAME", help="auto, search, routes or paper.  [default: auto]")
+]
+Backend = Annotated[
+    str | None, typer.Option(metavar="NAME", help="highs, cbc, cpsat or gurobi.  [default: highs]")
+]
+Iterations = Annotated[
+    int | None, typer.Option(metavar="N", help="Search iterations per thread, for a repeatable plan.")
+]
+Start = Annotated[Path | None, typer.Option(metavar="PLAN", help="A plan to start from.")]
+Previous = Annotated[
+    Path | None,
+    typer.Option(metavar="PLAN", help="Keep customers on their vehicle and in their rhythm of this plan."),
+]
+MaxChanges = Annotated[
+    int | None, typer.Option(metavar="N", help="How many of them may move.  [default: only if they must]")
 ]
 AsJson = Annotated[bool, typer.Option("--json", help="Print one JSON document instead of text.")]
 Threads = Annotated[int | None, typer.Option(metavar="N", help="Threads to use.  [default: all cores]")]

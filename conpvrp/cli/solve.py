@@ -16,12 +16,8 @@ from conpvrp.problem.errors import UnsuitableInstanceError, blaming
 def solve(
     source: options.InstanceFile,
     objective: options.ObjectiveName = "total-travel",
-    method: Annotated[
-        str | None, typer.Option(metavar="NAME", help="auto, search, routes or paper.  [default: auto]")
-    ] = None,
-    backend: Annotated[
-        str | None, typer.Option(metavar="NAME", help="highs, cbc, cpsat or gurobi.  [default: highs]")
-    ] = None,
+    method: options.Method = None,
+    backend: options.Backend = None,
     time_limit: Annotated[
         float | None,
         typer.Option(metavar="SECONDS", help="Wall-clock time for the whole solve.  [default: 60]"),
@@ -37,22 +33,13 @@ def solve(
     param: options.Params = None,
     vehicles: options.Fleet = None,
     rounding: options.Rounding = None,
-    iterations: Annotated[
-        int | None, typer.Option(metavar="N", help="Search iterations per thread, for a repeatable plan.")
-    ] = None,
+    iterations: options.Iterations = None,
     warm_start: Annotated[
         bool, typer.Option("--warm-start", help="Give the paper's model a plan from the search as its start.")
     ] = False,
-    start: Annotated[Path | None, typer.Option(metavar="PLAN", help="A plan to start from.")] = None,
-    previous: Annotated[
-        Path | None,
-        typer.Option(
-            metavar="PLAN", help="Keep customers on their vehicle and in their rhythm of this plan."
-        ),
-    ] = None,
-    max_changes: Annotated[
-        int | None, typer.Option(metavar="N", help="How many of them may move.  [default: only if they must]")
-    ] = None,
+    start: options.Start = None,
+    previous: options.Previous = None,
+    max_changes: options.MaxChanges = None,
     partial: Annotated[
         bool, typer.Option("--partial", help="If not everyone fits, leave out the fewest visits and say why.")
     ] = False,
@@ -64,7 +51,6 @@ def solve(
 ) -> None:
     """Find a plan, and prove how good it is."""
     from conpvrp.cli.live import live_line, to_stderr
-    from conpvrp.formats.reading import read_stored_plan
     from conpvrp.report.outputs import require_result_path
 
     outputs = out or []
@@ -72,13 +58,9 @@ def solve(
     for path in outputs:
         require_result_path(path)
         overwriting.refuse_replacing_input(path)
-    instance, is_open = loading.load(source, size := loading.fleet_size(vehicles), rounding, sheet_options)
+    instance, earlier, is_open = loading.load_for_solving(source, vehicles, rounding, previous, sheet_options)
     for path in outputs:
         require_result_path(path, instance)
-    earlier = read_stored_plan(previous, instance, is_earlier_month=True) if previous else None
-    if earlier and is_open and vehicles is None:
-        resting = [conpvrp.Route(0, visit.vehicle, [visit.id]) for visit in earlier.not_due]
-        instance = instance.with_fleet_of([*earlier, *resting])
     with blaming(source, UnsuitableInstanceError), live_line(instance, objective) as progress:
         result = conpvrp.solve(
             instance,
@@ -93,7 +75,7 @@ def solve(
             preset=preset,
             params=options.native_params(param),
             start=conpvrp.read_plan(start, instance) if start else None,
-            smallest_fleet=size is None and (vehicles is not None or (is_open and earlier is None)),
+            smallest_fleet=is_open,
             partial=partial,
             previous=earlier,
             max_changes=max_changes,

@@ -17,7 +17,7 @@ from conpvrp.problem.instance import Instance
 from conpvrp.problem.objective import Objective
 from conpvrp.problem.plan import Route, Visit
 from conpvrp.problem.result import PLAN_FORMAT
-from conpvrp.problem.validation import Label, Record, Whole
+from conpvrp.problem.validation import Label, Pairs, Record, Text, Whole
 
 INSTANCE_FORMAT = 2
 _KEYS_SINCE_FORMAT_2 = {"details", "cycle"}
@@ -97,6 +97,15 @@ def parse_plan(
     ]
     not_due = [Visit(it.id, numbers.get(it.vehicle, it.vehicle), it.date) for it in plan.not_due]
     return routes, plan.objective, plan.calendar, not_due
+
+
+class _Reasons(_PlanPart):
+    reasons: Pairs[Label, Text] = ()
+
+
+def parse_reasons(text: str) -> dict[str, str]:
+    """By id, why a partial plan leaves each out."""
+    return dict(_Reasons.from_dict(_document(text, PLAN_FORMAT)).reasons)
 
 
 def _renumbering(entries: Sequence[_Route | _Visit], find: VehicleFinder) -> dict[int, int]:

@@ -13,12 +13,12 @@ from conpvrp.problem.errors import InputError, blaming, suggestion
 
 COMMAND_OPTIONS = frozenset(
     "objective method backend time_limit threads seed gap extra preset param vehicles rounding iterations"  # noqa: SIM905
-    " warm_start start previous max_changes partial out log json".split()
+    " warm_start start previous max_changes partial out log json vary plans".split()
 )
 """Those of the commands that say nothing of the list. A test holds this to the commands."""
 
 TABLES = ("column", "code", "unit", "param")
-_PATHS = ("matrix", "start", "previous", "out", "fleet")
+_PATHS = ("matrix", "start", "previous", "out", "plans", "fleet")
 
 
 def read_settings(path: str | os.PathLike[str], known: Collection[str]) -> dict[str, Any]:

@@ -2,16 +2,13 @@
 
 from __future__ import annotations
 
-import logging
 import re
 
 from conpvrp.formats.sheets.words import plain
 from conpvrp.formats.typed_cells import cell_text, id_matcher
 from conpvrp.problem.errors import suggestion
 from conpvrp.problem.instance import Instance
-
-GONE = 0
-"""The number of a vehicle of an earlier plan that has left the fleet."""
+from conpvrp.problem.renumbering import GONE, name_variants, warn_of_leaver
 
 _NUMBERED = re.compile(r"([a-z]*) ?(\d{1,4})(?:[.,]0+)?")
 
@@ -47,8 +44,8 @@ class VehicleFinder:
         return self._by_name(name) or self._unknown(name)
 
     def _by_name(self, text: str) -> int | None:
-        """`Van` becomes `Van 1` when a second one joins it. A fleet of one entry may grow to fit a plan."""
-        for variant in (text, f"{text} 1", text.removesuffix(" 1")):
+        """A fleet of one entry may grow to fit a plan."""
+        for variant in name_variants(text):
             if (index := self._match(variant)) is not None:
                 return self._numbers[index]
         found = self._only_name and re.fullmatch(rf"{re.escape(self._only_name)} (\d{{1,4}})", text)
@@ -70,7 +67,5 @@ class VehicleFinder:
             raise ValueError(f"the fleet has no '{text}'; {suggestion(text, self._names.values())}")
         if text not in self._gone:
             self._gone.add(text)
-            logging.getLogger("conpvrp").warning(
-                f"Warning: {text!r} of the previous plan is not in the fleet."
-            )
+            warn_of_leaver(text)
         return GONE

@@ -13,7 +13,7 @@ from conpvrp.problem.plan import TimedRoute
 
 
 class Evenness(NamedTuple):
-    """The least value of each option that a timed plan keeps. Customers with their own spread do not count."""
+    """The least value of each option that a timed plan keeps, leaving out customers' own spreads."""
 
     balance: float
     balance_days: float

@@ -15,6 +15,7 @@ from conpvrp.problem.holidays import FURTHEST_MOVE
 from conpvrp.problem.instance import Instance
 from conpvrp.problem.places import Customer
 from conpvrp.problem.plan import Diary, Route, StoredPlan, Visit, routes_of
+from conpvrp.problem.renumbering import in_fleet_of
 from conpvrp.problem.result import Result
 
 Dates = set[datetime.date]
@@ -37,7 +38,7 @@ class Sequel:
 def sequel_of(previous: Result | Iterable[Route], instance: Instance) -> Sequel:
     """Where either side has no dates, the days keep their numbers."""
     if isinstance(previous, Result):
-        previous = StoredPlan(previous.routes, Diary.of(previous.routes, previous.calendar, previous.not_due))
+        previous = in_fleet_of(instance, previous)
     routes = list(previous)
     if not all(isinstance(route, Route) for route in routes):
         raise TypeError("previous takes a Result or routes; open a file with conpvrp.read_plan")

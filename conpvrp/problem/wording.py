@@ -35,8 +35,8 @@ class Wording:
     def vehicles(self, vehicles: Iterable[int]) -> str:
         numbers = list(vehicles)
         if any(map(self.instance.vehicle_name, numbers)):
-            return _listed(map(self.vehicle, numbers))
-        return f"vehicles {_listed(map(str, numbers)) if self.instance.calendar else numbers}"
+            return listed(map(self.vehicle, numbers))
+        return f"vehicles {listed(map(str, numbers)) if self.instance.calendar else numbers}"
 
     def route(self, day: int, vehicle: int) -> str:
         return f"{self.instance.day_name(day)}, {self.vehicle(vehicle)}"
@@ -111,7 +111,7 @@ class CalendarWording(Wording):
         return f"the days from {self.calendar.day_name(1)} to {self.calendar.day_name(self.instance.days)}"
 
     def days(self, days: Iterable[int], noun: str = "") -> str:
-        return _listed(map(self.instance.day_name, days))
+        return listed(map(self.instance.day_name, days))
 
     def rhythm(self, days: Sequence[int]) -> str:
         """`Mon+Thu`, `Tue of weeks 1+3`, or else the weekdays week by week."""
@@ -146,6 +146,6 @@ class CalendarWording(Wording):
         return str(objective) + " without traffic" * ignores_traffic
 
 
-def _listed(words: Iterable[str]) -> str:
+def listed(words: Iterable[str]) -> str:
     *others, last = words
     return f"{', '.join(others)} and {last}" if others else last

@@ -7,17 +7,19 @@ from typing import Any
 
 from conpvrp.formats.json_files import json_text
 from conpvrp.problem.changes import assignments
+from conpvrp.problem.evenness import spreads
 from conpvrp.problem.instance import Instance
 from conpvrp.problem.plan import TimedRoute
 from conpvrp.problem.result import Result
 from conpvrp.report.details import detail_titles
 from conpvrp.report.distances import kilometres
 from conpvrp.report.itinerary import path_of
+from conpvrp.report.promises import promises
 from conpvrp.report.route_tables import Record, left_out_reasons
 
 _OWN_PROPERTIES = (
     "kind id name vehicle vehicle_name days day date travel duration load stops begins_at break_at back_at"
-    " straight_line_km left_out"
+    " straight_line_km left_out promise spread"
 )
 
 
@@ -38,6 +40,7 @@ def geojson_text(instance: Instance, result: Result) -> str:
 
 def _places(instance: Instance, result: Result) -> Iterator[Record]:
     served, reasons = assignments(result.routes), left_out_reasons(instance, result)
+    lines, swings = promises(instance, result.routes), spreads(result.routes)
     yield {"kind": "depot", "name": instance.depot.name}
     for it in instance.customers:
         vehicle, days = served.get(it.id, (None, ()))
@@ -48,6 +51,8 @@ def _places(instance: Instance, result: Result) -> Iterator[Record]:
             "name": it.name,
             **_vehicle(instance, vehicle),
             "days": days,
+            "promise": lines.get(it.id),
+            "spread": round(swings[it.id], 2) if it.id in swings else None,
         } | left_out
     for base in instance.bases:
         yield {"kind": "base", "id": base.id, "name": base.name}

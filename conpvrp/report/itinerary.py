@@ -9,7 +9,9 @@ from conpvrp.problem.fleet import OPEN, Shift
 from conpvrp.problem.instance import Instance
 from conpvrp.problem.limits import TOLERANCE
 from conpvrp.problem.places import Customer, Hours
-from conpvrp.problem.plan import Route, TimedRoute
+from conpvrp.problem.plan import Route, Stop, TimedRoute
+
+_UNSEEN = 0.005  # outputs round times to two decimals
 
 
 def shift_of(instance: Instance, route: Route) -> Shift:
@@ -47,6 +49,16 @@ def time_spent(instance: Instance, route: TimedRoute) -> dict[str, float]:
     start, end = break_of(instance, route) or (0.0, 0.0)
     waiting = max(0.0, route.duration - route.driving - serving - (end - start))
     return {"Driving": route.driving, "Service": serving, "Waiting": waiting, "Breaks": end - start}
+
+
+def steady_wait_from(instance: Instance, day: int, stop: Stop) -> float | None:
+    """When the service could have started, if it waits on for the customer's spread."""
+    customer = instance.customers[instance.node_of[stop.id] - 1]
+    if instance.spread_limit(customer) == math.inf:
+        return None
+    starts = [(max(stop.arrival, opens), closes) for opens, closes in customer.windows_on(day)]
+    soonest = next((it for it, closes in starts if it + customer.service <= closes + TOLERANCE), math.inf)
+    return soonest if soonest < stop.start - _UNSEEN else None
 
 
 def opening_hours(customer: Customer, day: int | None) -> Hours:

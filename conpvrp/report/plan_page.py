@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from conpvrp.problem.changes import assignments
+from conpvrp.problem.evenness import service_starts
 from conpvrp.problem.fleet import OPEN
 from conpvrp.problem.instance import Instance
 from conpvrp.problem.places import Customer, Hours
@@ -22,11 +23,13 @@ from conpvrp.report.itinerary import (
     opening_hours,
     path_of,
     shift_of,
+    steady_wait_from,
     stops_before_break,
     time_spent,
 )
 from conpvrp.report.pages import page
 from conpvrp.report.palette import vehicle_colour
+from conpvrp.report.promises import promises
 from conpvrp.report.route_tables import change_rows, left_out_reasons, left_out_rows, workload_rows
 from conpvrp.report.text import remarks
 
@@ -35,10 +38,10 @@ _SHEET_TITLES = ("stop", "id", "name", "arrival", "start", "end", "open", "deman
 
 
 def plan_page(instance: Instance, result: Result) -> str:
-    vehicles = sorted({route.vehicle for route in result.routes})
+    workload = workload_rows(instance, result.routes)
     calendar, say = instance.calendar, wording(instance)
     titles = detail_titles(instance.customers, lambda title: title.lower() in _SHEET_TITLES)
-    data = {
+    data: dict[str, Any] = {
         "days": [instance.day_name(day).capitalize() for day in range(1, instance.days + 1)],
         "weekLength": len(calendar.weekdays)
         if calendar
@@ -48,20 +51,21 @@ def plan_page(instance: Instance, result: Result) -> str:
         "clockStart": calendar.minute(0) if calendar else None,
         "dayLength": instance.day_length,
         "isGeographic": instance.is_geographic,
-        "colours": {vehicle: vehicle_colour(vehicle) for vehicle in vehicles},
-        "vehicles": {vehicle: say.vehicle(vehicle) for vehicle in vehicles},
+        "colours": {vehicle: vehicle_colour(vehicle) for vehicle in workload},
+        "vehicles": {vehicle: say.vehicle(vehicle) for vehicle in workload},
         "details": list(titles.values()),
         "kmTitle": KM_TITLE,
         "places": _places(instance, result, list(titles)),
         "routes": [_route(instance, route) for route in result.routes],
-        "workload": workload_rows(instance, result.routes),
+        "workload": list(workload.values()),
+        "holidays": {calendar.day(date) or 0: name for date, name in calendar.holidays} if calendar else {},
         "isPlain": is_plain(instance, result.routes),
     }
     figures = {
         "customers": f"{len(instance.customers):,}",
         "visits": f"{sum(len(route.ids) for route in result.routes):,}",
         "routes": f"{len(result.routes):,}",
-        "vehicles": f"{len(vehicles)} of {instance.vehicles}",
+        "vehicles": f"{len({route.vehicle for route in result.routes})} of {instance.vehicles}",
         say.objective(result.objective).replace("-", " "): say.value(result.objective, result.value),
     }
     if (km := kilometres(instance, result.routes)) is not None:
@@ -69,7 +73,7 @@ def plan_page(instance: Instance, result: Result) -> str:
     return page(
         "plan.html",
         name=instance.name or "Plan",
-        period=f"{data['days'][0]} to {data['days'][-1]}",  # type: ignore[index]
+        period=f"{data['days'][0]} to {data['days'][-1]}",
         verdict=_verdict(result),
         is_sound=result.status in (Status.OPTIMAL, Status.FEASIBLE),
         figures={} if result.value is None else figures,
@@ -77,6 +81,7 @@ def plan_page(instance: Instance, result: Result) -> str:
         left_out=left_out_rows(instance, result),
         changes=change_rows(instance, result),
         has_map=instance.points is not None,
+        has_steady_waits=any(it[5] is not None for route in data["routes"] for it in route["stops"]),
         has_bases=bool(instance.bases),
         data=data,
     )
@@ -94,6 +99,7 @@ def _verdict(result: Result) -> str:
 
 def _places(instance: Instance, result: Result, titles: list[str]) -> list[dict[str, Any]]:
     served, reasons = assignments(result.routes), left_out_reasons(instance, result)
+    lines, starts = promises(instance, result.routes), service_starts(result.routes)
     places: list[dict[str, Any]] = [{"id": "Depot", "name": instance.depot.name, "isBase": True}]
     for customer in instance.customers:
         places.append(
@@ -107,13 +113,21 @@ def _places(instance: Instance, result: Result, titles: list[str]) -> list[dict[
         if details := dict(customer.details):
             places[-1]["details"] = [details.get(title, "") for title in titles]
         if now := served.get(customer.id):
-            places[-1] |= {"vehicle": now.vehicle, "when": wording(instance).rhythm(now.days)}
+            places[-1] |= {"vehicle": now.vehicle, "promise": lines[customer.id]}
+            places[-1] |= _steadiness(list(starts[customer.id].values()), instance.spread_limit(customer))
         if customer.id in reasons:
             places[-1]["leftOut"] = reasons[customer.id]
     places += [{"id": base.name or base.id, "isBase": True} for base in instance.bases]
     for place, point in zip(places, _on_screen(instance), strict=False):
         place["at"] = point
     return places
+
+
+def _steadiness(starts: list[float], limit: float) -> dict[str, Any]:
+    first, last = min(starts), max(starts)
+    sizes = {"spread": last - first, "limit": limit} if len(starts) > 1 else {}
+    finite = {title: round(size, 2) for title, size in sizes.items() if size < math.inf}
+    return {"starts": [round(first, 2), round(last, 2)], **finite}
 
 
 def _week(instance: Instance, customer: Customer) -> str:
@@ -146,7 +160,9 @@ def _route(instance: Instance, route: TimedRoute) -> dict[str, Any]:
         node = instance.node_of[it.id]
         windows = opening_hours(instance.customers[node - 1], route.day)
         hours = [[opens, None if closes == math.inf else closes] for opens, closes in windows]
-        stops.append([node, round(it.arrival, 2), round(it.start, 2), round(it.end, 2), hours])
+        since = steady_wait_from(instance, route.day, it)
+        moments = [round(time, 2) for time in (it.arrival, it.start, it.end)]
+        stops.append([node, *moments, hours, since and round(since, 2)])
     times = {"begin": route.begin, "leaves": route.begin + shift.loading, "end": route.end}
     return {
         "day": route.day,

@@ -15,6 +15,7 @@ from conpvrp.problem.result import Progress, Result, Status
 from conpvrp.problem.wording import number as number
 from conpvrp.problem.wording import wording
 from conpvrp.report.distances import distance_text
+from conpvrp.report.fairness import fairness_hints, fairness_rows
 from conpvrp.report.itinerary import break_of, is_plain, shift_of, stops_before_break
 from conpvrp.report.route_tables import change_rows, left_out_reasons, left_out_rows
 
@@ -81,7 +82,7 @@ def remarks(instance: Instance, result: Result) -> list[str]:
         share = result.saved / (result.value + result.saved)
         saved = wording(instance).amount(result.objective, result.saved)
         lines.append(f"The moves save {saved} ({share:.1%}) against the best plan found without them.")
-    return [*lines, *result.notes]
+    return [*lines, *result.notes, *fairness_hints(instance, result.routes)]
 
 
 def verdict_text(instance: Instance, verdict: Verdict) -> str:
@@ -101,18 +102,17 @@ def summary_rows(instance: Instance, result: Result) -> list[list[str]]:
         ["objective", say.objective(result.objective)],
         ["value", say.value(result.objective, result.value)],
     ]
-    distance = (
-        [["distance", text]] if result.routes and (text := distance_text(instance, result.routes)) else []
-    )
+    facts = [["distance", text]] if result.routes and (text := distance_text(instance, result.routes)) else []
+    facts += fairness_rows(instance, result.routes)
     if not result.method:  # a stored plan that was only checked
-        return [*worth, *distance]
+        return [*worth, *facts]
     early = f" (stopped: {result.stopped_by})" if result.status in (Status.FEASIBLE, Status.UNKNOWN) else ""
     return [
         ["status", f"{result.status}{early}"],
         *worth,
         ["bound", say.value(result.objective, result.bound) + source],
         ["gap", percent(result.gap)],
-        *distance,
+        *facts,
         ["time", f"{result.seconds:.2f} s (method {result.method}{solver})"],
     ]
 

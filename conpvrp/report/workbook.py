@@ -4,27 +4,34 @@ from __future__ import annotations
 
 import datetime
 import io
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Iterable, Sequence
 from typing import Any
 
 import xlsxwriter
 
+from conpvrp.formats.left_out import LEFT_OUT
 from conpvrp.formats.not_due_sheet import NOT_DUE, not_due_rows
 from conpvrp.formats.sheets.route_sheet import sheet_name
 from conpvrp.problem.instance import Instance
 from conpvrp.problem.result import Result
 from conpvrp.report.route_tables import (
-    LEFT_OUT,
-    WORKLOAD_TIMES,
+    FAIR_SHARE,
+    TIME_TITLES,
     Record,
     change_rows,
     left_out_rows,
+    promise_rows,
     workload_rows,
 )
 from conpvrp.report.text import instance_line, remarks, summary_rows
 from conpvrp.report.visit_table import ESSENTIAL_TITLES, visit_rows
 
-_NUMBER_FORMATS = {datetime.date: "yyyy-mm-dd", datetime.timedelta: "[hh]:mm", str: "@"}
+_NUMBER_FORMATS: dict[type | str, str] = {
+    FAIR_SHARE: "+0%;-0%;0%",
+    datetime.date: "yyyy-mm-dd",
+    datetime.timedelta: "[hh]:mm",
+    str: "@",
+}
 _ROUTES_PER_SHEET = 1_024  # Excel allows 1,023 page breaks
 _PAGE_WIDTH = 120  # characters on a landscape page, at full size
 
@@ -37,7 +44,10 @@ def workbook_bytes(instance: Instance, result: Result) -> bytes:
         if left_out := left_out_rows(instance, result):
             _add_sheet(book, LEFT_OUT, left_out).set_tab_color("#b3261e")
         if result.routes:
-            _add_sheet(book, "Workload", _workload(instance, result))
+            _add_sheet(
+                book, "Workload", _with_hours(instance, workload_rows(instance, result.routes).values())
+            )
+            _add_sheet(book, "Promises", _with_hours(instance, promise_rows(instance, result.routes)))
         if result.changes:
             _add_sheet(book, "Changes", change_rows(instance, result))
         lines = [["instance", instance_line(instance)], *summary_rows(instance, result)]
@@ -65,12 +75,12 @@ def _slot(visit: Record) -> tuple[object, object]:
     return visit["Day"], visit["Vehicle"]
 
 
-def _workload(instance: Instance, result: Result) -> list[Record]:
-    rows = workload_rows(instance, result.routes)
+def _with_hours(instance: Instance, rows: Iterable[Record]) -> list[Record]:
     if instance.calendar is None:
-        return rows
+        return list(rows)
     return [
-        row | {it: datetime.timedelta(minutes=round(row[it])) for it in WORKLOAD_TIMES if it in row}
+        row
+        | {it: datetime.timedelta(minutes=round(row[it])) for it in TIME_TITLES if row.get(it) is not None}
         for row in rows
     ]
 
@@ -89,10 +99,16 @@ def _add_sheet(book: Any, name: str, rows: Sequence[Record], ruled: Collection[i
     for column, title in enumerate(titles):
         _write(sheet, 0, column, title, heading)
     for number, row in enumerate(rows, 1):
-        for column, cell in enumerate(row.values()):
-            form = formats[type(cell) if type(cell) in _NUMBER_FORMATS else float, number in ruled]
-            _write(sheet, number, column, cell, form)
-    _lay_out(sheet, rows, 100 if name == "Summary" else 45)
+        for column, (title, cell) in enumerate(row.items()):
+            kind = title if title in _NUMBER_FORMATS and isinstance(cell, float) else type(cell)
+            _write(
+                sheet,
+                number,
+                column,
+                cell,
+                formats[kind if kind in _NUMBER_FORMATS else float, number in ruled],
+            )
+    _lay_out(sheet, rows, 100 if name in ("Summary", "Promises") else 45)
     return sheet
 
 

@@ -209,7 +209,11 @@ def test_what_cannot_be_read_says_what_to_do(run, text, complaint):
 
 def test_the_settings_file_knows_every_option_of_the_commands():
     commands = typer.main.get_command(app).commands
-    flags = {it.opts[0] for name in ("solve", "check", "import", "render") for it in commands[name].params}
+    flags = {
+        it.opts[0]
+        for name in ("solve", "check", "import", "render", "tradeoff")
+        for it in commands[name].params
+    }
     names = {flag[2:].replace("-", "_") for flag in flags if flag.startswith("--")}
     assert names - {"settings"} == COMMAND_OPTIONS | {name.strip("_") for name in SheetSettings.names()}
 

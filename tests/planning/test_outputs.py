@@ -167,3 +167,25 @@ def test_the_report_finds_and_prints_details_and_its_clock_passes_midnight(run, 
         assert "Dirección: Calle 07 <img src=x onerror=alert(1)>" in page.inner_text(part)
         assert "from 01:00" in page.inner_text(part)
     assert "km in straight lines" in page.inner_text(".sheet")
+
+
+def test_the_report_shows_promises_holidays_and_waiting_for_a_steady_time(run, browse):
+    customer = {"id": "a", "x": 10, "y": 0, "patterns": [[1, 3]], "day_windows": {"3": [[120, 300]]}}
+    calendar = {"start": "2027-01-04", "holidays": {"2027-01-05": "<b>Feast"}}
+    fields = {
+        "days": 5,
+        "vehicles": 2,
+        "depot": {"x": 0, "y": 0},
+        "customers": [customer],
+        "calendar": calendar,
+    }
+    Path("a.json").write_text(json.dumps(fields))
+    Path("plan.csv").write_text("Day,Vehicle,Id\n1,1,a\n3,1,a")
+    assert run("render", "a.json", "plan.csv", "--max-spread", "30", "--out", "a.html").returncode == 0
+    page, _ = browse("a.html")
+    assert "Mondays and Wednesdays, 9:30 to 10:00, with vehicle 1\t30 min\t30 min" in page.inner_text(
+        "#customers"
+    )
+    assert "<b>Feast" in page.inner_text("#calendar .holiday")
+    assert page.get_attribute("#timeline .steady", "title").startswith("Waits 1 h 20 min")
+    assert "-100%\t0 of 4" in page.inner_text("#workload")

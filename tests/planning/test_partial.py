@@ -109,3 +109,11 @@ def test_the_commands(run, others):
     assert checked.returncode == 1 and "late is never visited" in checked.stdout
     assert run("render", "town.json", "plan.json", "--out", "again.json").returncode == 1
     assert json.loads(Path("again.json").read_text())["status"] == "partial"
+
+
+@pytest.mark.parametrize("stored", ["plan.json", "plan.xlsx"])
+def test_render_keeps_the_reasons(run, shops, stored):
+    short_day = ("--hours", "8:00-12:00", "--vehicles", 2)
+    solved = json.loads(run("solve", shops, *short_day, "--partial", "--out", stored, "--json").stdout)
+    assert run("render", shops, stored, *short_day, "--out", "again.json").returncode == 1
+    assert json.loads(Path("again.json").read_bytes())["reasons"] == solved["reasons"] != {}

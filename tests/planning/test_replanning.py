@@ -123,3 +123,23 @@ def test_a_wide_gap_does_not_overstate_what_is_proved():
     backwards = [Route(it.day, it.vehicle, sorted(it.ids)) for it in previous]
     (note,) = solve(instance, previous=backwards, max_changes=0, gap=0.6).notes
     assert float(note.split()[4]) <= best
+
+
+def test_a_previous_result_finds_its_vehicles_by_name(caplog):
+    customers = [
+        {"id": name, "x": x, "y": 0, "patterns": [[1]], "vehicle": x} for x, name in enumerate("abc", 1)
+    ]
+    fleet = [{"name": name} for name in ("Ana", "José", "Eva")]
+    before = Instance(days=1, depot={"x": 0, "y": 0}, customers=customers, fleet=fleet)
+    after = before.replace(
+        fleet=[{"name": "jose"}, {"name": "Ana", "count": 2}],
+        customers=[it | {"vehicle": None} for it in customers],
+    )
+    result = solve(after, previous=solve(before, threads=1), max_changes=0, threads=1, iterations=200)
+    vehicles = {each: route.vehicle for route in result.routes for each in route.ids}
+    assert (vehicles["a"], vehicles["b"], [(it.id, it.kind) for it in result.changes]) == (
+        2,
+        1,
+        [("c", "forced")],
+    )
+    assert "'Eva' of the previous plan" in caplog.text

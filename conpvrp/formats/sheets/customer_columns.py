@@ -23,9 +23,10 @@ _RATE = "week|weeks|weekly|month|months|monthly"
 _TIME_UNIT = "minute second hour hh mm ss per"
 _OF_A_PLACE = "gps degrees coordinates customer location address"
 _WHEN = "time hour visit service window customer hh mm"
+_OF_A_SPREAD = f"max allowed time window visit service start arrival {_TIME_UNIT}"
 _RULE_CONCEPTS = {"frequency", "cycle", "day", "days", "week", "weeks", "hour", "window", "open", "close"}
 _RULE_CONCEPTS |= {"closed", "duration", "minute", "vehicle", "demand", "load", "driver", "skills", "needs"}
-_RULE_CONCEPTS |= {"skip", "cost", "max", "break", "capacity", "home", "off", "shift"}
+_RULE_CONCEPTS |= {"skip", "cost", "max", "break", "capacity", "home", "off", "shift", "spread", "variation"}
 
 
 def _is_weekdays(cell: object) -> bool:
@@ -65,6 +66,7 @@ CUSTOMER_COLUMNS = Vocabulary(
         "driver": "driver (fixed number id name)",
         "needs": "needs|skills (needs skills vehicle)",
         "skip-cost": "skip cost (visit end), penalty (skip cost visit end)",
+        "max-spread": f"spread ({_OF_A_SPREAD}), variation max|time|window|hour|minute ({_OF_A_SPREAD})",
     },
     fits={
         "coordinates": points.point,

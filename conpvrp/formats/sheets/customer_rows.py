@@ -13,7 +13,7 @@ from conpvrp.formats.sheets.fleet_rows import PLACES, FleetList
 from conpvrp.formats.sheets.footers import is_footer
 from conpvrp.formats.sheets.hour_columns import DAY_FIELDS, HOUR_FIELDS
 from conpvrp.formats.sheets.locations import Locations
-from conpvrp.formats.sheets.meanings.amounts import DurationReader, amount, money
+from conpvrp.formats.sheets.meanings.amounts import DurationReader, SpreadReader, amount, money
 from conpvrp.formats.sheets.opening_hours import OpeningHours
 from conpvrp.formats.sheets.settings import SheetSettings
 from conpvrp.formats.sheets.visit_days import VisitDays
@@ -22,7 +22,7 @@ from conpvrp.formats.typed_cells import NumberReader, cell_text
 from conpvrp.problem import limits
 from conpvrp.problem.errors import InputError
 
-_NUMBERS = ("latitude", "longitude", "x", "y", "service", "demand", "skip-cost")
+_NUMBERS = ("latitude", "longitude", "x", "y", "service", "demand", "skip-cost", "max-spread")
 
 
 class CustomerList:
@@ -41,10 +41,7 @@ class CustomerList:
         )
         self.locations = Locations(sheet, rows, settings)
         self._require_columns()
-        services = [row.cells["service"] for row in rows if "service" in row.cells]
-        self.service = DurationReader(
-            self._numbers, sheet.title("service"), services, settings.units.get("service")
-        )
+        self.service, self.spread = self._reader(DurationReader, rows), self._reader(SpreadReader, rows)
         self.days, self.hours = VisitDays(sheet, settings, typed), OpeningHours(sheet, rows, settings)
         self.assignments = Assignments(sheet, rows, fleet, settings.vehicles)
         self.row_of: dict[str, int] = {}
@@ -64,6 +61,10 @@ class CustomerList:
         if len(rows) - len(self.footers) > limits.MAX_CUSTOMERS + 1:
             raise _too_many(len(rows))
         return [row for row in rows if row.number not in self.footers]
+
+    def _reader(self, kind: type[DurationReader], rows: list[Row]) -> DurationReader:
+        cells = [row.cells[kind.field] for row in rows if kind.field in row.cells]
+        return kind(self._numbers, self.sheet.title(kind.field), cells, self._settings.units.get(kind.field))
 
     def _require_columns(self) -> None:
         sheet, before = self.sheet, self.sheet.problem_count
@@ -103,6 +104,7 @@ class CustomerList:
             **self.hours.fields(windows),
             "demand": row.read("demand", lambda cell: amount(cell, self._numbers)),
             "skip_cost": row.read("skip-cost", lambda cell: money(cell, self._numbers)),
+            "max_spread": row.read("max-spread", self.spread.minutes),
             **self.assignments.fields(row),
         }
 

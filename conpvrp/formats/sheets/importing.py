@@ -24,7 +24,7 @@ from conpvrp.formats.sheets.fleet_understanding import fleet_doubts, fleet_lines
 from conpvrp.formats.sheets.holidays import apply_holidays
 from conpvrp.formats.sheets.matrix_file import read_matrix
 from conpvrp.formats.sheets.settings import SheetSettings
-from conpvrp.formats.sheets.understanding import assumptions, doubts, holiday_lines
+from conpvrp.formats.sheets.understanding import assumptions, doubts, evenness_lines, holiday_lines
 from conpvrp.problem.errors import InputError, blaming
 from conpvrp.problem.instance import Instance
 from conpvrp.proof.cheap_bounds import CheapBounds
@@ -86,7 +86,7 @@ def read_list(source: str | os.PathLike[str], options: dict[str, Any]) -> tuple[
     instance = with_rules(instance, dict(settings.rules), keeps_own=True)
     guess = None if is_workbook(data) or settings.encoding else legacy_encoding(data)
     lines = [*assumptions(listed, settings, guess), *holiday_lines(listed, settings, instance)]
-    for title, text in [*lines, *fleet_lines(instance, fleet)]:
+    for title, text in [*lines, *fleet_lines(instance, fleet), *evenness_lines(instance)]:
         _log.info(f"{title:<12}{text}")
     is_named = bool(listed.assignments.entries)
     if not (settings.vehicles or is_named):

@@ -35,6 +35,7 @@ _LONGEST_NIGHT = 14 * 60  # a longer one is more likely a day whose ends are swa
 _UNITS = {
     "frequency": tuple(frequencies.UNITS),
     "service": tuple(amounts.TIME_UNITS),
+    "max-spread": tuple(amounts.TIME_UNITS),
     "hours": hours.CLOCKS,
     "days": tuple(NUMBERINGS),
     "xy": ("km", "metres", "degrees"),
@@ -49,6 +50,7 @@ _OTHER_NAMES = {
     "window": "hours",
     "allowed-days": "days",
     "skills": "needs",
+    "spread": "max-spread",
 }
 
 

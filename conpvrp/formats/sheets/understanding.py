@@ -11,8 +11,10 @@ from conpvrp.formats.sheets.holidays import drops_visits
 from conpvrp.formats.sheets.settings import SheetSettings
 from conpvrp.formats.sheets.words import concepts
 from conpvrp.formats.typed_cells import is_error
+from conpvrp.problem.balance import Balance
 from conpvrp.problem.frequencies import WEEKDAYS, Frequency, weekdays_text
 from conpvrp.problem.instance import Instance
+from conpvrp.problem.wording import wording
 
 Line = tuple[str, str]
 _MOST_FREQUENCIES = 150
@@ -53,6 +55,8 @@ def assumptions(listed: CustomerList, settings: SheetSettings, encoding: str | N
     yield "Work", f"{', '.join(calendar.working_days)}, {hours} (--working-days, --hours)"
     unit = f"read as {listed.service.unit or 'minute'}s (--unit); " * ("service" in listed.sheet.columns)
     yield "Service", f"{unit}{settings.service:g} minutes where the sheet gives none (--service)"
+    if "max-spread" in listed.sheet.columns:
+        yield "Spread", f"read as {listed.spread.unit or 'minute'}s (--unit); a row's own beats --max-spread"
     yield from _travel(listed, settings)
 
 
@@ -66,6 +70,18 @@ def holiday_lines(listed: CustomerList, settings: SheetSettings, instance: Insta
     yield "", f"their visits {fate} (--holiday-visits)"
     if gone := [it["id"] for it in listed.customers if it["id"] not in instance.node_of]:
         yield "", f"that leaves no visit to {', '.join(gone)}"
+
+
+def evenness_lines(instance: Instance) -> Iterator[Line]:
+    balance = instance.balance or Balance()
+    shares = {"each vehicle": balance.vehicles, "each vehicle's day": balance.days}
+    if limits := [f"{title} within {100 * it:g}%" for title, it in shares.items() if it is not None]:
+        yield "Balance", f"{' and '.join(limits)} of its fair share (--balance, --balance-days)"
+    if instance.max_spread is not None:
+        yield (
+            "Steady",
+            f"a customer's times within {wording(instance).span(instance.max_spread)} (--max-spread)",
+        )
 
 
 def _columns(listed: CustomerList) -> Iterator[Line]:

@@ -60,7 +60,7 @@ function drawCustomer() {
   const visits = plan.routes.flatMap((route) =>
     route.stops.filter(([node]) => node === chosen.node).map(([, , start]) =>
       make("button", { onclick: () => choose({ vehicle: route.vehicle, day: route.day }) }, `${plan.days[route.day - 1]}, ${clock(start)}`)));
-  const facts = [place.vehicle ? `${plan.vehicles[place.vehicle]}, ${place.when}` : place.leftOut ? `left out: ${place.leftOut}` : "not visited", place.open && `open ${place.open}`];
+  const facts = [place.promise ?? (place.leftOut ? `left out: ${place.leftOut}` : "not visited"), "spread" in place && `spread ${duration(place.spread)}`, place.open && `open ${place.open}`];
   box.replaceChildren(make("b", {}, label(chosen.node)), ` · ${facts.filter(Boolean).join(" · ")}`,
     make("div", {}, ...details(place)), make("div", {}, ...visits));
 }
@@ -75,8 +75,9 @@ function drawCalendar() {
       title: `${plan.vehicles[route.vehicle]}: ${route.stops.length} stops, ${clock(route.begin)}–${clock(route.end)}`,
       style: `height: ${(100 * (route.end - route.begin)) / horizon}%; background: ${plan.colours[route.vehicle]}`,
     }));
-    const cell = make("button", { title: name, onclick: () => choose({ day: chosen.day === day ? 0 : day }) },
-      make("b", {}, name.replace(/\d{4}-/, "")), stops ? `${stops} stop${stops > 1 ? "s" : ""}` : "free",
+    const holiday = day in plan.holidays ? plan.holidays[day] || "Holiday" : "";
+    const cell = make("button", { className: holiday && "holiday", title: `${name} ${holiday}`.trim(), onclick: () => choose({ day: chosen.day === day ? 0 : day }) },
+      make("b", {}, name.replace(/\d{4}-/, "")), stops ? `${stops} stop${stops > 1 ? "s" : ""}` : holiday || "free",
       make("span", { className: "bars", style: bars.length > 15 ? "gap: 0" : "" }, ...bars));
     cell.setAttribute("aria-pressed", chosen.day === day);
     return cell;
@@ -102,10 +103,12 @@ function stopLanes(route) {
   ];
 }
 
-function stopBars([node, arrival, start, end, windows]) {
+function stopBars([node, arrival, start, end, windows, steadyFrom]) {
+  const ready = steadyFrom ?? start;
   return [
     ...windows.map(([from, to]) => bar("window", from, to ?? horizon, `${label(node)}: open ${hours(windows)}`)),
-    ...(start > arrival ? [bar("wait", arrival, start, `Waits ${duration(start - arrival)}`)] : []),
+    ...(ready > arrival ? [bar("wait", arrival, ready, `Waits ${duration(ready - arrival)}`)] : []),
+    ...(start > ready ? [bar("steady", ready, start, `Waits ${duration(start - ready)}, to keep the time of ${label(node)} steady`)] : []),
     bar("service", start, end, `${label(node)}: ${clock(start)}–${clock(end)}`),
   ];
 }
@@ -132,19 +135,25 @@ function remainder(total, shown, more = "") {
   return total > shown ? [make("p", {}, `${shown} of ${total} routes are shown; choose a vehicle or a day. ${more}`)] : [];
 }
 
+function workloadColumns() {
+  const signed = (share) => share.toLocaleString("en", { style: "percent", signDisplay: "exceptZero" });
+  const columns = {
+    Work: duration, "Shift time": duration, "Against fair share": signed, Days: (days, row) => `${days} of ${row.Shifts}`, Customers: rounded, Visits: rounded,
+    Driving: duration, Service: duration, Waiting: duration, Breaks: duration, "Longest day": duration, [plan.kmTitle]: rounded,
+  };
+  return Object.entries(columns).filter(([title]) => title in plan.workload[0]);
+}
+
 function drawWorkload() {
-  const counts = ["Customers", "Days", "Visits"], times = ["Driving", "Service", "Waiting", "Breaks", "Longest day"].filter((title) => title in plan.workload[0]);
-  const distances = plan.kmTitle in plan.workload[0] ? [plan.kmTitle] : [];
-  const most = Math.max(...plan.workload.map((row) => row.Driving + row.Service + row.Waiting)) || 1;
+  const columns = workloadColumns(), most = Math.max(...plan.workload.map((row) => Math.max(row.Work + row.Waiting, row["Shift time"] ?? 0))) || 1;
   const rows = plan.workload.map((row, index) => {
-    const busy = row.Service + row.Driving, vehicle = vehicles[index];
-    const bars = [bar("service", 0, row.Service, "Service", most), bar("drive", row.Service, busy, "Driving", most), bar("wait", busy, busy + row.Waiting, "Waiting", most)];
-    const cells = [make("span", {}, dot(vehicle), shortName(vehicle)), ...counts.map((title) => row[title]), ...times.map((title) => duration(row[title])),
-      ...distances.map((title) => rounded(row[title])), make("div", { className: "track" }, ...bars)];
-    const weight = vehicle === chosen.vehicle ? "; font-weight: 700" : "";
+    const vehicle = vehicles[index], weight = vehicle === chosen.vehicle ? "; font-weight: 700" : "";
+    const bars = [bar("window", 0, row["Shift time"] ?? 0, "Shift time", most), bar("service", 0, row.Service, "Service", most),
+      bar("drive", row.Service, row.Work, "Driving", most), bar("wait", row.Work, row.Work + row.Waiting, "Waiting", most)];
+    const cells = [make("span", {}, dot(vehicle), shortName(vehicle)), make("div", { className: "track" }, ...bars), ...columns.map(([title, shown]) => shown(row[title], row))];
     return tableRow("td", cells, { style: colourOf(vehicle) + weight, onclick: () => choose({ vehicle: vehicle }) });
   });
-  byId("workload").replaceChildren(make("table", {}, tableRow("th", ["Vehicle", ...counts, ...times, ...distances, ""]), ...rows));
+  byId("workload").replaceChildren(make("table", {}, tableRow("th", ["Vehicle", "", ...columns.map(([title]) => title)]), ...rows));
 }
 
 function drawSheets(most) {

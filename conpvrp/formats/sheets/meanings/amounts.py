@@ -19,6 +19,7 @@ RATES = {
     "time-cost": ("per-hour", "per-minute"),
 }
 _PLAIN_HOURS, _LONGEST_STOP = 2, 4  # hours; past these, 5:30 is more likely minutes and seconds
+LIKELY_HOURS = 4  # a spread up to this, without a unit, may well be in hours
 
 
 def amount(cell: object, numbers: NumberReader) -> float:
@@ -36,6 +37,17 @@ def money(cell: object, numbers: NumberReader) -> float:
     return amount(cell, numbers)
 
 
+def share(cell: object) -> float:
+    """`10%` or `0.1`."""
+    text = plain(cell)
+    if not (found := re.fullmatch(r"(\d+(?:[.,]\d+)?|\.\d+) ?(%?)", text)):
+        raise ValueError(f"should be a share such as 10% or 0.1, not '{cell_text(cell)}'")
+    number = float(found[1].replace(",", "."))
+    if number > 1 and not found[2]:
+        raise ValueError(f"a bare {text} would be {100 * number:g}%; write {text}% or {number / 100:g}")
+    return round(number / 100, 12) if found[2] else number
+
+
 def labels(cell: object) -> tuple[str, ...]:
     """`cold, tail lift`."""
     if plain(cell) in spellings("no"):
@@ -49,6 +61,8 @@ def labels(cell: object) -> tuple[str, ...]:
 class DurationReader:
     """Minutes. The unit is the cell's own, or else the user's, or else the title's."""
 
+    field = "service"
+
     def __init__(
         self, numbers: NumberReader, title: str = "", cells: Sequence[object] = (), unit: str | None = None
     ) -> None:
@@ -61,7 +75,7 @@ class DurationReader:
             (it for it in said[::-1] if it in _MINUTES_IN), None
         )
         self._leading = TIME_UNITS.get(unit or stated or "") or _leading_unit(cells)
-        self._may_be_hours = self.unit is None and 0 < max(map(self._bare, cells), default=0) < 1
+        self._has_unclear_unit = self._is_in_doubt(max(map(self._bare, cells), default=0), unit)
 
     def minutes(self, cell: object) -> float:
         if parts := _clock_parts(cell):
@@ -75,14 +89,21 @@ class DurationReader:
                     amount(it[0], self._numbers) * _MINUTES_IN[unit]
                     for it, unit in zip(terms, units, strict=True)
                 )
-        if self._may_be_hours:
-            raise Question(cell_text(cell), "unit", {it: f"service={it}" for it in ("hours", "minutes")})
+        if self._has_unclear_unit:
+            raise Question(cell_text(cell), "unit", {it: f"{self.field}={it}" for it in ("hours", "minutes")})
         return amount(cell, self._numbers) * _MINUTES_IN[self.unit or "minute"]
+
+    def _is_in_doubt(self, largest: float, given_unit: str | None) -> bool:
+        """Whether bare numbers up to `largest` may be hours as well as minutes."""
+        return self.unit is None and 0 < largest < 1
 
     def _from_clock(self, cell: object, parts: tuple[float, float, float]) -> float:
         first, second, third = parts
         if self._leading is None and first and not third:
-            answers = {"hours and minutes": "service=h:mm", "minutes and seconds": "service=mm:ss"}
+            answers = {
+                "hours and minutes": f"{self.field}=h:mm",
+                "minutes and seconds": f"{self.field}=mm:ss",
+            }
             raise Question(f"{first:.0f}:{second:02.0f}", "unit", answers)
         has_hours = self._leading != "minute" or third or (not first and plain(cell).count(":") == 2)
         return (60 * first + second + third / 60) / (1 if has_hours else 60)
@@ -91,6 +112,22 @@ class DurationReader:
         with suppress(ValueError):
             return self._numbers.number(cell)
         return 0
+
+
+class SpreadReader(DurationReader):
+    """A spread is longer than a stop, and the `hora` or `heure` in its title may be the time of day."""
+
+    field = "max-spread"
+
+    def __init__(self, numbers: NumberReader, title: str, cells: Sequence[object], unit: str | None) -> None:
+        super().__init__(numbers, title, cells, unit)
+        if self._leading is None and max((it[0] for it in map(_clock_parts, cells) if it), default=0) < 10:
+            self._leading = "hour"
+
+    def _is_in_doubt(self, largest: float, given_unit: str | None) -> bool:
+        if given_unit or self.unit in ("minute", "second"):
+            return False
+        return largest > 2 * LIKELY_HOURS if self.unit else 0 < largest <= LIKELY_HOURS
 
 
 def _leading_unit(cells: Sequence[object]) -> str | None:

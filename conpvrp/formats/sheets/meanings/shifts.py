@@ -9,7 +9,7 @@ from collections.abc import Sequence
 from contextlib import suppress
 
 from conpvrp.formats.sheets.meanings import hours
-from conpvrp.formats.sheets.meanings.amounts import DurationReader, amount
+from conpvrp.formats.sheets.meanings.amounts import LIKELY_HOURS, DurationReader, amount
 from conpvrp.formats.sheets.meanings.dates import possible_dates
 from conpvrp.formats.sheets.meanings.weekdays import weekdays
 from conpvrp.formats.sheets.questions import Question
@@ -36,16 +36,20 @@ def bare_number(cell: object) -> float:
         raise ValueError(f"{error}; without a calendar, times are bare numbers") from None
 
 
-def length(cell: object, unit: str | None = None) -> float:
-    """Minutes of a working day. A bare number that could be hours needs a `unit`."""
+def length(cell: object, unit: str | None = None, likely_hours: float = 24) -> float:
+    """Minutes of a working day. A bare number up to `likely_hours` needs a `unit`."""
     if not re.fullmatch(r"[\d.,]+", plain(cell)):
         return DurationReader(_NUMBERS, unit="hours").minutes(cell)
     number = amount(cell, _NUMBERS)
-    if unit is None and number <= 24:
+    if unit is None and number <= likely_hours:
         raise HoursOrMinutesError(f"is {number:g} hours or minutes? Write {number:g}h or {number:g}min")
     if unit == "hours" and number > 24:
         raise ValueError(f"{number:g} hours is more than a day")
     return number * (60 if unit == "hours" else 1)
+
+
+def spread(cell: object) -> float:
+    return 0.0 if plain(cell) == "0" else length(cell, likely_hours=LIKELY_HOURS)
 
 
 def pause(cell: object, unit: str = "minutes") -> tuple[float | None, hours.Span | None]:
