@@ -54,9 +54,10 @@ def _is_shared(instance: Instance) -> bool:
 def _balance_hint(instance: Instance, loads: Workloads) -> Iterator[str]:
     deviations = loads.vehicle_deviations
     if abs(deviation := deviations[worst := abs(deviations).argmax()]) > _LOPSIDED:
+        amount = f"{share_text(abs(deviation))} {'more' if deviation > 0 else 'less'} than its fair share"
         yield (
-            f"Work is uneven: {wording(instance).vehicle(int(worst) + 1)} has {share_text(abs(deviation))}"
-            f" {'more' if deviation > 0 else 'less'} than its fair share. See --balance and --balance-days."
+            f"Work is uneven: {wording(instance).vehicle(int(worst) + 1)} has"
+            f" {amount if loads.work[worst].any() else 'none'}. See --balance and --balance-days."
         )
 
 

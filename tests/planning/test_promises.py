@@ -15,7 +15,7 @@ from conpvrp.report.promises import promises
 MONDAYS = [1, 6, 11, 16]
 
 
-def month(days, cycle=None, **changes):
+def month(days, /, cycle=None, **changes):
     customer = Customer(id="a", x=101, y=0, patterns=[days], cycle=cycle)
     fields = {"days": 20, "fleet": [{"name": "van", "count": 2}], "calendar": {"start": "2027-01-04"}}
     return Instance(depot={"x": 0, "y": 0}, customers=[customer], **fields | changes)

@@ -6,7 +6,7 @@ import pytest
 
 import brute_force
 from cases import OBJECTIVES, random_instance
-from conpvrp import Route, check, read_plan, solve
+from conpvrp import Instance, Route, check, read_plan, solve
 from conpvrp.problem.changes import assignments
 from conpvrp.study.months import month_instance
 
