@@ -3,13 +3,14 @@
 from __future__ import annotations
 
 import math
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
 from conpvrp.problem.balance import Workloads
 from conpvrp.problem.instance import Instance
 from conpvrp.problem.plan import TimedRoute
+from conpvrp.problem.spread.nearest import spreads_in
 
 
 class Evenness(NamedTuple):
@@ -38,10 +39,10 @@ def service_starts(routes: Iterable[TimedRoute]) -> dict[str, dict[int, float]]:
     return dict(starts)
 
 
-def spreads(routes: Iterable[TimedRoute]) -> dict[str, float]:
-    """By id, of those who are visited on several days."""
-    starts = service_starts(routes)
-    return {each: max(it.values()) - min(it.values()) for each, it in starts.items() if len(it) > 1}
+def spreads(routes: Sequence[TimedRoute]) -> dict[str, float]:
+    """By id, of those who are visited more than once."""
+    visits = Counter(each for route in routes for each in route.ids)
+    return {each: spread for each, spread in spreads_in(routes).items() if visits[each] > 1}
 
 
 def rounded_up(value: float, step: float) -> float:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 import time
 from collections.abc import Sequence
 from typing import NamedTuple
@@ -15,7 +16,6 @@ from conpvrp.problem.fleet import limit
 from conpvrp.problem.geometry import Floats
 from conpvrp.problem.instance import Instance
 from conpvrp.problem.limits import TOLERANCE
-from conpvrp.problem.places import Customer, Hours
 from conpvrp.problem.plan import Route, TimedRoute
 from conpvrp.problem.timing import time_route
 from conpvrp.problem.trip import Trip
@@ -122,40 +122,36 @@ class _Shortener:
             self._starts[stop.id][route.day] = stop.start
 
     def _after_a_move(self, route: TimedRoute) -> TimedRoute | None:
-        instance, legs = self._instance, leg_table(self._instance, route)
+        legs = leg_table(self._instance, route)
         if not len(orders := shorter_orders(legs, _LEAST_STEP * route.travel + TOLERANCE)):
             return None
-        customers = [instance.customers[instance.node_of[each] - 1] for each in route.ids]
-        windows = {it.id: self._windows(it, route.day) for it in customers}
-        stops = np.array(
-            [(windows[it.id][0][0], windows[it.id][-1][1] - it.service, it.service) for it in customers]
-        )
-        shift, speed = instance.shift(route.vehicle, route.day), max(_speeds(instance))
-        for order in timely_orders(orders, legs / speed, stops, shift.opens + shift.loading, _MOST_TIMED):
+        trip, top_speed = self._trip(route), max((it.speed for it in self._instance.speeds), default=1.0)
+        services = [customer.service for customer in trip.customers]
+        stops = [
+            (hours[0][0], hours[-1][1] - it, it) for hours, it in zip(trip.windows, services, strict=True)
+        ]
+        leaves = trip.shift.opens + trip.shift.loading
+        for order in timely_orders(orders, legs / top_speed, np.array(stops), leaves, _MOST_TIMED):
             reordered = Route(route.day, route.vehicle, [route.ids[it - 1] for it in order])
-            if timed := self._timed(reordered, route.begin, windows):
+            if timed := self._timed(reordered, route.begin):
                 return timed
         return None
 
-    def _windows(self, customer: Customer, day: int) -> Hours:
-        hours, most = customer.windows_on(day), self._instance.spread_limit(customer)
-        if not (others := [start for it, start in self._starts[customer.id].items() if it != day]):
-            return hours
-        first, last = max(others) - most, min(others) + most + customer.service
-        cut = [(max(opens, first), min(closes, last)) for opens, closes in hours]
-        return tuple(it for it in cut if it[0] + customer.service <= it[1] + TOLERANCE) or tuple(cut[-1:])
+    def _trip(self, route: Route) -> Trip:
+        trip, firsts, lasts = Trip(self._instance, route), [], []
+        for customer in trip.customers:
+            others = [start for day, start in self._starts[customer.id].items() if day != route.day]
+            most = self._instance.spread_limit(customer)
+            firsts.append(max(others) - most if others else 0.0)
+            lasts.append(min(others, default=math.inf) + most)
+        return trip.narrowed(firsts, lasts)
 
-    def _timed(self, route: Route, old_begin: float, windows: dict[str, Hours]) -> TimedRoute | None:
+    def _timed(self, route: Route, old_begin: float) -> TimedRoute | None:
         """A schedule that keeps every rule, if one begins as the old one did or as suits the new order."""
-        trip = Trip(self._instance, route)
-        trip.windows = [windows[each] for each in route.ids]
+        trip = self._trip(route)
         break_legs = [None, *range(len(trip.legs))] if trip.shift.break_ else [None]
         for begin in dict.fromkeys([old_begin, time_route(self._instance, route).begin]):
             for timed in (trip.timed(begin, leg) for leg in break_legs):
                 if not trip.lateness(timed) and not any(route_violations(self._instance, timed)):
                     return timed
         return None
-
-
-def _speeds(instance: Instance) -> list[float]:
-    return [it.speed for it in instance.speeds] or [1.0]
