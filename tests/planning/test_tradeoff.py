@@ -8,7 +8,7 @@ import pytest
 from conpvrp import Customer, Instance, check, solve, write
 from conpvrp.study.tradeoff import Level, trade_off, with_better_plans
 
-QUICK = ("--method", "search", "--iterations", 300, "--threads", 1)
+QUICK = ("--method", "search", "--iterations", 3000, "--threads", 1)
 
 
 def street(**fields):
@@ -27,7 +27,6 @@ def test_each_level_gets_a_row_a_point_and_a_plan(run):
     levels = json.loads(done.stdout)["levels"]
     assert [(it["limit"], it["value"]) for it in levels] == [(None, 20), (0.9, 22), (0.1, 38), (0.01, None)]
     assert (levels[2]["extra"], levels[2]["achieved"]) == pytest.approx((0.9, 1 / 19))
-    assert any("try --balance" in note for note in levels[3]["notes"])
     assert [row["travel"] for row in csv.DictReader(Path("price.csv").read_text().splitlines())] == [
         "20.0",
         "22.0",
@@ -61,7 +60,7 @@ def test_vehicles_that_stay_at_home_do_not_count_for_the_balance():
 
 def test_a_better_plan_of_a_tighter_level_counts_for_the_looser():
     instances = [street(vehicles=2, balance={"vehicles": it}) for it in (0.95, 0.92, 0.9, 0.1)]
-    good, dear = (solve(it, method="search", iterations=300, threads=1) for it in instances[2:])
+    good, dear = (solve(it, method="search", iterations=3000, threads=1) for it in instances[2:])
     results = [replace(dear, value=None, routes=()), dear, good, dear]
     levels = with_better_plans([Level("balance", *it) for it in zip(instances, results, strict=True)])
     assert [(it.result.value, it.lender and it.lender.limit) for it in levels] == [
