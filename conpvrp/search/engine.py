@@ -56,7 +56,6 @@ class Search:
         self.best_value = math.inf
         self.iterations = 0
         self._best, self._best_work, self._best_swing = space.stored_plan(), 0.0, 0.0
-        self.pk = 0.0
         self._steadiness: dict[str, float] = {}
         self._rng = np.random.default_rng(seed)
         self._lanes = [Lane(space, int(self._rng.integers(2**62))) for _ in range(threads)]
@@ -215,7 +214,6 @@ class Search:
             "sibling_rate": 0.03 * space.repeats,
             "swing_price": 0.0,
             "penalty_period": 128,
-            "packing_weight": self.pk * max(0.0, 1 - progress / 0.8),
             **balance_settings(space, chain.work * is_split),
             **self._steadiness,
         }

@@ -13,6 +13,7 @@ from conpvrp.search.engine import Search
 from conpvrp.search.schedule import Budget
 from conpvrp.search.space import Space, load_kernels
 from conpvrp.solving.compiling import off_the_clock
+from conpvrp.solving.nearness import near_miss_notes
 from conpvrp.solving.steadying import steady_times
 from conpvrp.solving.tracker import Tracker
 
@@ -89,12 +90,15 @@ class Searcher:
         """If there is no plan, say what the search's last attempt breaks. That is a hint, never a proof."""
         tracker = self._tracker
         attempt = self._search.best_routes() if tracker.value is None else []
-        violations = check(tracker.instance, attempt, tracker.objective).violations if attempt else ()
-        if violations:
-            tracker.note(f"Only a hint: the last attempt has {len(violations):,} violation(s). The largest:")
-            for violation in sorted(violations, key=lambda each: -each.size)[:5]:
-                tracker.note(f"  {violation}")
-            tracker.note("--vehicles auto looks for a fleet that is large enough.")
+        if not attempt or (verdict := check(tracker.instance, attempt, tracker.objective)).ok:
+            return
+        violations = verdict.violations
+        tracker.note(f"Only a hint: the last attempt has {len(violations):,} violation(s). The largest:")
+        for violation in sorted(violations, key=lambda each: -each.size)[:5]:
+            tracker.note(f"  {violation}")
+        advice = near_miss_notes(tracker.instance, verdict)
+        for note in advice or ["--vehicles auto looks for a fleet that is large enough."]:
+            tracker.note(note)
 
     @property
     def tidying_seconds(self) -> float:

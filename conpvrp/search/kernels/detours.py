@@ -25,8 +25,8 @@ def cheapest_position(state: State, index: int, node: int, cutoff: float) -> tup
     shift, route, window = state.shifts[index], state.routes[index], first_window(state, index, node)
     if shift.is_off or window == NONE or route.size >= state.facts[0].longest_route:
         return NEVER, NONE
-    load, busy = route.load + state.nodes[node].demand, route.busy + state.nodes[node].service
-    fixed = size_cost(state.settings[0], state.penalties, shift, load, busy, route.size + 1) - route.size_cost
+    load = route.load + state.nodes[node].demand
+    fixed = size_cost(state.penalties, shift, load, route.size + 1) - route.size_cost
     if fixed >= cutoff or _longest_detour(state, index, node, cutoff - fixed) <= 0:
         return NEVER, NONE
     best, position = _best_position(state, index, node, window, cutoff - fixed)

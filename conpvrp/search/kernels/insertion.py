@@ -40,11 +40,10 @@ def best_insertion(state: State, node: int, cutoff: float, whole_fleet: bool) ->
                 continue
             if state.facts[0].has_balance:
                 price += balance_guide(state, node, vehicle, pattern)
-            rise = price + _pattern_rise(
-                state, node, vehicle, pattern, best - price if state.facts[0].insertions_only_cost else NEVER
-            )
-            if rise < best:
-                best, best_vehicle, best_pattern = rise, vehicle, pattern
+            most = best - price if state.facts[0].insertions_only_cost else NEVER
+            rise = _pattern_rise(state, node, vehicle, pattern, most)
+            if rise < NEVER and price + rise < best:  # a price may be negative
+                best, best_vehicle, best_pattern = price + rise, vehicle, pattern
                 if state.facts[0].has_spread:
                     take_usual_time(state, node)
                 for visit in range(1, state.patterns[pattern, 0] + 1):

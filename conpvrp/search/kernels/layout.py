@@ -54,7 +54,7 @@ SHIFT = _record(
 # threads' vehicles, or 0 if this one has them all.
 SETTINGS = _record(
     "value_weight travel_guide span_guide target cap margin value_step broken_share blink_rate"
-    " packing_weight sibling_rate swing_price free_swing vehicle_tolerance day_tolerance total_work",
+    " sibling_rate swing_price free_swing vehicle_tolerance day_tolerance total_work",
     "member_count fleet_count penalty_period",
     "minimises_max",
 )

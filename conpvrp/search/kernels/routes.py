@@ -46,19 +46,12 @@ def time_cost(
 
 
 @inlined
-def size_cost(
-    settings: Record, penalties: np.ndarray, shift: Record, load: float, busy: float, size: int
-) -> float:
-    """Packing makes room dear on a route that has much of it, so that room gathers until a route is empty."""
-    cost = (
+def size_cost(penalties: np.ndarray, shift: Record, load: float, size: int) -> float:
+    return (
         shift.day_cost
         + penalties[LOAD].price * max(0.0, load - shift.capacity)
         + penalties[STOPS].price * _stops_off(shift, size)
     )
-    if settings.packing_weight:
-        room = max(0.0, 1 - max(load / shift.capacity, busy / shift.size))
-        cost += settings.packing_weight * (1 - room * room)
-    return cost
 
 
 @inlined
@@ -75,7 +68,7 @@ def price(facts: Record, settings: Record, penalties: np.ndarray, shift: Record,
     span = span_of(facts, route.duration, route.last_start)
     route.value = shift.day_cost + shift.travel_cost * route.travel + shift.time_cost * route.duration
     route.time_cost = time_cost(settings, penalties, shift, route.duration, span, route.late)
-    route.size_cost = size_cost(settings, penalties, shift, route.load, route.busy, route.size)
+    route.size_cost = size_cost(penalties, shift, route.load, route.size)
     route.cost = (
         travel_weight(settings, shift) * route.travel + route.time_cost + route.size_cost + route.swing
     )
