@@ -1,116 +1,43 @@
-"""Runs the annealing on all threads and keeps the best plan."""
+"""The search's strategy: which cycles it runs, and on which view of the instance."""
 
 from __future__ import annotations
 
 import math
-import time
-from collections.abc import Callable, Iterator, Sequence
-from concurrent.futures import ThreadPoolExecutor, wait
-from dataclasses import dataclass
-from typing import NamedTuple
+from collections.abc import Iterator
+from functools import cached_property
 
-import numpy as np
-
-from conpvrp.problem.objective import Objective
-from conpvrp.problem.plan import Route
-from conpvrp.search.balancing import agree_on_load, balance_settings
-from conpvrp.search.kernels.layout import NEVER, NONE, VEHICLE
-from conpvrp.search.lane import Aims, Lane
-from conpvrp.search.partition import building_order, members_of, split_fleet
-from conpvrp.search.schedule import Budget, Cycle, cycles
+from conpvrp.search.annealer import Annealer, Stop
+from conpvrp.search.schedule import FOLDED, LARGE, SMALL, UNFOLDED, Budget, Cycle, cycles
+from conpvrp.search.skeleton import Skeleton, skeleton_of
 from conpvrp.search.space import Space
 
-_SPLIT_FROM_VISITS = 500  # below this, independent chains do better than one chain in parts
-_STRICT_FROM = 0.8  # the point of a cycle from which it aims at no broken route at all
-_STEPS_PER_CYCLE = 50  # temperatures, at least
-_LONGEST_STEP = 3000  # iterations between meetings of the threads
+_FOLDED_SHARE = 0.55  # of a cycle
+_FOLDED_SPEED = 3  # iterations on one week, for the time of one on the horizon
 
 
-@dataclass
-class _Chain:
-    """A plan under annealing, and the lanes that work on its parts."""
-
-    plan: np.ndarray
-    lanes: list[Lane]
-    work: float = 0.0
-    broken_share: float = 0.0  # of the routes that may break a rule at first; overfilling lets others close
-    travel_weight: float = 1.0  # these three steer a min-max objective, and are drawn anew for each cycle
-    fading: float = 1.0
-    margin: float = 0.0
-
-
-class _Step(NamedTuple):
-    """One stretch at one temperature on every thread."""
-
-    budget: Budget
-    iterations: int
-    temperature: float
-    progress: float
-
-
-class Search:
-    """`value_step` is the least difference between two objective values, or 0 if that is unknown."""
-
-    def __init__(self, space: Space, threads: int, seed: int, value_step: float = 0.0) -> None:
-        self.space, self.value_step = space, value_step
-        self.best_value = math.inf
-        self.iterations = 0
-        self._best, self._best_work, self._best_swing = space.stored_plan(), 0.0, 0.0
-        self._steadiness: dict[str, float] = {}
-        self._rng = np.random.default_rng(seed)
-        self._lanes = [Lane(space, int(self._rng.integers(2**62))) for _ in range(threads)]
-        self._chains: list[_Chain] = []
-        self._halt = np.zeros(1, bool)
-        self._held_maximum: float | None = None
-        self._is_large = space.visits.sum() >= _SPLIT_FROM_VISITS
-
-    def best_routes(self) -> list[Route]:
-        """The best plan that keeps the rules or, while there is none, the current one."""
-        is_found = self.best_value < math.inf or not self._chains
-        return self.space.routes(self._best if is_found else self._chains[0].plan)
-
-    def start_from(self, routes: Sequence[Route] = ()) -> None:
-        """Take what fits of `routes` and insert the other customers greedily."""
-        builder = _Chain(self.space.stored_plan(routes), self._lanes[:1])
-        builder.lanes[0].assign(building_order(self.space), self._fleet(), self._aims(builder, 0.0, False))
-        builder.lanes[0].build(builder.plan)
-        if (builder.plan[1:, VEHICLE] == NONE).any():  # no shift at all may take one of the customers
-            self._chains = []
-            return self.start_from() if routes else None
-        self._collect(builder, builder.lanes)
-        parts = self._parts_per_chain(builder.plan)
-        count = len(self._lanes) // parts
-        self._chains = [
-            _Chain(builder.plan.copy(), self._lanes[number::count][:parts], builder.work)
-            for number in range(count)
-        ]
-
-    def improve(self, budget: Budget, should_stop: Callable[[], bool]) -> Iterator[None]:
+class Search(Annealer):
+    def improve(self, budget: Budget, should_stop: Stop) -> Iterator[None]:
         """Anneal until the budget is spent, pausing after each better plan."""
         if not self._chains:
             return
-        with ThreadPoolExecutor(len(self._lanes)) as pool:
-            try:
-                for cycle in cycles(
-                    budget, self.space.size / len(self._chains[0].lanes), self._minimises_max
-                ):
-                    self._begin_cycle()
-                    while cycle.progress < 1 and not budget.is_spent:
-                        if should_stop():
-                            return
-                        if self._step(pool, self._next_step(cycle), should_stop):
-                            yield
-            finally:
-                self._halt[0] = True  # the pool waits for its threads
+        for cycle in cycles(budget, self.customers_per_thread, self._minimises_max):
+            if should_stop():
+                return
+            if not self.iterations:  # the first cycle is there to find a feasible plan
+                self.begin_cycle()
+                yield from self.anneal(cycle, SMALL._replace(broken_share=0.0), should_stop)
+            elif self._folded and self._held_maximum is None:
+                yield from self._through_skeleton(*self._folded, cycle, should_stop)
+            else:
+                self.begin_cycle()
+                yield from self.anneal(cycle, LARGE if self.is_large else SMALL, should_stop)
 
     def hold_maximum(self) -> None:
         """From now on cut total travel, which a min-max objective leaves loose, and keep the maximum."""
         self._held_maximum, self.best_value = self.best_value, math.inf
         self.start_from(self.space.routes(self._best))
 
-    def steady(
-        self, price: float, free_swing: float, budget: Budget, should_stop: Callable[[], bool]
-    ) -> float:
+    def steady(self, price: float, free_swing: float, budget: Budget, should_stop: Stop) -> float:
         """Descend with a price on each start's swing from week to week past `free_swing`.
 
         Returns the value without that price. Afterwards `best_value` includes it.
@@ -118,123 +45,39 @@ class Search:
         self._steadiness = {"swing_price": price, "free_swing": free_swing, "sibling_rate": 0.4}
         self.best_value = math.inf
         self.start_from(self.space.routes(self._best))
-        with ThreadPoolExecutor(len(self._lanes)) as pool:
-            while self._chains and not (budget.is_spent or should_stop()):
-                self._step(pool, _Step(budget, _LONGEST_STEP // 3, 0.0, 1.0), should_stop)
+        self.descend(budget, should_stop)
         return self.best_value - self._best_swing
 
-    def _begin_cycle(self) -> None:
-        for number, chain in enumerate(self._chains):
-            if self.best_value < math.inf and (number == 0 or self._rng.random() < 0.3):
-                chain.plan, chain.work = self._best.copy(), self._best_work
-            if self.iterations:  # the first cycle is there to find a feasible plan
-                chain.broken_share = 0.5 if self._is_large else self._rng.uniform(0, 0.5)
-            chain.travel_weight = self._log_uniform(0.03, 0.3)
-            chain.fading = self._log_uniform(0.003, 0.3)
-            chain.margin = self._log_uniform(0.003, 0.05)
+    @cached_property
+    def _folded(self) -> tuple[Skeleton, Annealer] | None:
+        space = self.space
+        if not self.is_large or space.objective.is_min_max or space.has_homes or not 1:
+            return None
+        if (skeleton := skeleton_of(space)) is None:
+            return None
+        seed = int(self._rng.integers(2**62))
+        week = Annealer(Space(skeleton.week, space.objective), len(self._lanes), seed, speed=_FOLDED_SPEED)
+        week.start_from()
+        return (skeleton, week) if week._chains else None
 
-    def _log_uniform(self, low: float, high: float) -> float:
-        return math.exp(self._rng.uniform(math.log(low), math.log(high)))
-
-    def _next_step(self, cycle: Cycle) -> _Step:
-        progress = cycle.progress
-        temperature = cycle.temperature(progress) * self.space.typical_change
-        if self._minimises_max:
-            temperature *= 0.2**progress  # in the end one route's last hundredths decide
-        return _Step(
-            cycle.budget,
-            int(min(_LONGEST_STEP, max(100, cycle.length / _STEPS_PER_CYCLE))),
-            temperature,
-            progress,
-        )
-
-    def _step(self, pool: ThreadPoolExecutor, step: _Step, should_stop: Callable[[], bool]) -> bool:
-        """Says whether it found a better plan."""
-        budget, iterations, temperature, progress = step
-        if budget.iterations is not None:
-            iterations = min(iterations, budget.iterations - budget.done)
-        self._halt[0] = False
-        working = [self._share_out(chain, progress) for chain in self._chains]
-        pending = runs = {
-            pool.submit(lane.run, chain.plan, iterations, temperature, self._halt)
-            for chain, lanes in zip(self._chains, working, strict=True)
-            for lane in lanes
-        }
-        while pending := wait(pending, timeout=0.05).not_done:
-            self._halt[0] = should_stop() or time.monotonic() >= budget.deadline
-        for run in runs:
-            run.result()
-        budget.done += iterations
-        self.iterations += iterations * len(runs)
-        return sum(map(self._collect, self._chains, working)) > 0
-
-    def _share_out(self, chain: _Chain, progress: float) -> list[Lane]:
-        vehicle_of = chain.plan[:, VEHICLE]
-        groups = split_fleet(self.space, vehicle_of, self._fleet(), len(chain.lanes), self._rng)
-        aims = self._aims(chain, progress, len(groups) > 1)
-        for lane, fleet, members in zip(
-            chain.lanes, groups, members_of(self.space, vehicle_of, groups, self._rng), strict=False
-        ):
-            lane.assign(members, fleet, aims)
-        return chain.lanes[: len(groups)]
-
-    def _collect(self, chain: _Chain, lanes: list[Lane]) -> bool:
-        values = [lane.best_value for lane in lanes if lane.best_value is not None]
-        chain.work = sum(lane.work for lane in lanes)
-        if len(values) < len(lanes) or not agree_on_load(self.space, lanes):
-            return False
-        value = max(values) if self._minimises_max else sum(values) / self.space.cost_scale
-        if value >= self.best_value * (1 - 1e-10):
-            return False
-        self.best_value, self._best_work = value, sum(lane.tally("best_work") for lane in lanes)
-        self._best_swing = sum(lane.tally("best_swing") for lane in lanes) / self.space.cost_scale
-        for lane in lanes:
-            self._best[lane.members] = lane.best[lane.members]
-        return True
-
-    @property
-    def _minimises_max(self) -> bool:
-        return self.space.objective.is_min_max and self._held_maximum is None
-
-    def _guide_weight(self, chain: _Chain, progress: float) -> float:
-        """Travel only guides a min-max search, so its weight fades; a fixed one can hide the optimum."""
-        return chain.travel_weight * chain.fading**progress if self._minimises_max else 1.0
-
-    def _aims(self, chain: _Chain, progress: float, is_split: bool) -> Aims:
-        space, guide, over_price = self.space, self._guide_weight(chain, progress), 1.0
-        by_last_start = self._minimises_max and space.objective is Objective.LAST_VISIT
-        settings = {
-            "value_weight": guide * (0.1 if by_last_start else 1.0),
-            "travel_guide": 0.1 * space.pace * (not space.shifts["travel_cost"].any()),
-            "span_guide": guide * by_last_start,
-            "minimises_max": self._minimises_max,
-            "broken_share": chain.broken_share * max(0.0, 1 - progress / _STRICT_FROM),
-            "target": NEVER,
-            "cap": NEVER,
-            "sibling_rate": 0.03 * space.repeats,
-            "swing_price": 0.0,
-            "penalty_period": 128,
-            **balance_settings(space, chain.work * is_split),
-            **self._steadiness,
-        }
-        if self._held_maximum is not None:
-            held, over_price = self._held_maximum * (1 + 1e-12), 1000.0
-            settings |= {"target": held, "cap": held}
-        elif self._minimises_max:
-            best, margin = min(self.best_value, NEVER), chain.margin * (1 - progress)
-            settings |= {
-                "value_step": self.value_step,
-                "margin": margin,
-                "target": best - max(self.value_step, margin * best),
-                "cap": best - max(self.value_step / 2, 1e-9 * best),
-            }
-        to_beat = self.best_value * (1.0 if self._minimises_max else space.cost_scale)
-        return Aims(math.inf if is_split else to_beat, over_price, settings)
-
-    def _fleet(self) -> np.ndarray:
-        return np.arange(self.space.instance.vehicles)
-
-    def _parts_per_chain(self, plan: np.ndarray) -> int:
-        if not self._is_large or self.space.has_homes:  # parts could not share one limit on changes
-            return 1
-        return max(1, min(len(self._lanes), len(np.unique(plan[1:, VEHICLE])) // 2))
+    def _through_skeleton(
+        self, skeleton: Skeleton, week: Annealer, cycle: Cycle, should_stop: Stop
+    ) -> Iterator[None]:
+        """Vehicles, weekdays and routes are settled hot on one week, and only refined on the horizon."""
+        week.begin_cycle()
+        week.best_value = math.inf  # the best week need not unfold best, so each cycle gets its chance
+        for _ in week.anneal(cycle.next_part(_FOLDED_SHARE), FOLDED, should_stop):
+            pass
+        if 0:
+            print(
+                "fold",
+                round(cycle.length),
+                round(week.best_value * 4),
+                len(week.best_routes()),
+                round(self.best_value, 0),
+            )
+        before = self.best_value
+        self.start_loosely_from(skeleton.unfold(week.best_routes()))
+        if self.best_value < before:
+            yield
+        yield from self.anneal(cycle.next_part(1.0), UNFOLDED, should_stop)

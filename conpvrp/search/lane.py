@@ -11,6 +11,8 @@ from conpvrp.search.kernels.anneal import anneal
 from conpvrp.search.kernels.layout import FLEET, MEMBERS, OVER
 from conpvrp.search.space import Space
 
+_SOFT = T("up", 60.0)  # times the lowest price
+
 
 class Aims(NamedTuple):
     value_to_beat: float
@@ -39,12 +41,20 @@ class Lane:
         """Reads and writes only its members' rows of `plan`, so lanes can share one."""
         anneal(self.state, plan, self.best, iterations, temperature, halt)
 
+    def complete(self, plan: np.ndarray) -> None:
+        """Insert the members that `plan` lacks."""
+        self.run(plan, 0, 0.0, np.zeros(1, bool))
+
     def build(self, plan: np.ndarray) -> None:
-        """Insert the members that `plan` lacks, and break a rule only where nothing else will do."""
+        """The same, but break a rule only where nothing else will do."""
         penalties = self.state.penalties[:OVER]
         prices, penalties["price"] = penalties["price"].copy(), penalties["highest"]
-        self.run(plan, 0, 0.0, np.zeros(1, bool))
+        self.complete(plan)
         penalties["price"] = prices
+
+    def soften_penalties(self) -> None:
+        penalties = self.state.penalties
+        penalties["price"] = penalties["lowest"] * _SOFT
 
     def tally(self, name: str) -> float:
         return float(self.state.tally[name][0])

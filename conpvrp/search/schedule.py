@@ -6,10 +6,10 @@ import math
 import time
 from collections.abc import Iterator
 from dataclasses import dataclass
+from typing import NamedTuple
 
 _GROWTH = 6
 _FULL_CYCLE = 6000  # iterations per customer; past this, starting again pays more than cooling slower
-_HOTTEST, _COLDEST = 1.5, 0.025  # as multiples of the typical change that moving a customer makes
 
 
 class Budget:
@@ -41,23 +41,50 @@ class Budget:
         return self.done * (1 / max(1e-9, self.share_used) - 1) if self.done else math.inf
 
 
+class Cooling(NamedTuple):
+    """Temperatures are multiples of the typical change that moving a customer makes."""
+
+    hottest: float
+    coldest: float
+    broken_share: float  # of the routes that may break a rule at first; overfilling lets others close
+    full_heat_from: float = 500  # iterations per customer
+
+    def temperature(self, progress: float) -> float:
+        return self.hottest * (self.coldest / self.hottest) ** progress
+
+    def shortened(self, iterations_per_customer: float) -> Cooling:
+        """A short cycle could not repair what a high temperature destroys."""
+        hottest = self.hottest * min(1.0, iterations_per_customer / self.full_heat_from) ** 0.4
+        return self._replace(hottest=max(2 * self.coldest, hottest))
+
+
+SMALL = Cooling(1.5, 0.025, 0.5)
+LARGE = Cooling(3.0, 0.025, 0.0)
+FOLDED = Cooling(15.0, 0.15, 0.9)
+UNFOLDED = Cooling(0.15, 0.02, 0.3, full_heat_from=1)
+
+
 @dataclass(frozen=True)
 class Cycle:
     budget: Budget
     length: float  # in iterations; an estimate for the last cycle, which takes all that is left
     is_last: bool
-    hottest: float
     first_iteration: int
     first_share: float
+    end_share: float = 1.0
 
     @property
     def progress(self) -> float:
         if self.is_last:
-            return (self.budget.share_used - self.first_share) / max(1e-9, 1 - self.first_share)
+            return (self.budget.share_used - self.first_share) / max(1e-9, self.end_share - self.first_share)
         return (self.budget.done - self.first_iteration) / self.length
 
-    def temperature(self, progress: float) -> float:
-        return self.hottest * (_COLDEST / self.hottest) ** progress
+    def next_part(self, share: float) -> Cycle:
+        """That share of what is left of this cycle, as a cycle of its own."""
+        now, length = self.budget.share_used, max(1.0, share * self.length * (1 - self.progress))
+        return Cycle(
+            self.budget, length, self.is_last, self.budget.done, now, now + share * (self.end_share - now)
+        )
 
 
 def cycles(budget: Budget, customers_per_thread: float, is_min_max: bool) -> Iterator[Cycle]:
@@ -66,10 +93,6 @@ def cycles(budget: Budget, customers_per_thread: float, is_min_max: bool) -> Ite
     length = min(full, 300 + 2 * customers_per_thread)
     while not budget.is_spent:
         left = budget.iterations_left
-        is_last = left < 2 * length or (budget.done > 0 and left < min(1.5 * full, _GROWTH**2 * length / 2))
-        if is_last:
-            length = left
-        # A short cycle could not repair what a high temperature destroys.
-        hottest = max(2 * _COLDEST, _HOTTEST * min(1.0, length / customers_per_thread / 500) ** 0.4)
-        yield Cycle(budget, length, is_last, hottest, budget.done, budget.share_used)
+        is_last = left < 2 * length or (budget.done > 0 and left < min(1.5 * full, 0.5 * _GROWTH**2 * length))
+        yield Cycle(budget, left if is_last else length, is_last, budget.done, budget.share_used)
         length = min(full, length * _GROWTH)

@@ -37,7 +37,6 @@ _BLINK_RATE = 0.01
 _WILD_BLINK_RATE = (
     0.3  # on small instances, whose optimum may need several positions that are not the cheapest
 )
-_BROKEN_SHARE = 0.5  # of the iterations, per rule, at which its penalty is steady
 _FEW_MEMBERS = 16  # try every vehicle
 _FAR_LOOKS = 5  # vehicles per iteration, on average, that a strained search tries beyond the near ones
 
@@ -128,6 +127,8 @@ def _adapt_penalties(state: State) -> None:
         return
     for rule in range(RULE_COUNT):
         penalty = penalties[rule]
-        price = penalty.price * 1.2 ** (penalty.spell / state.settings[0].penalty_period - _BROKEN_SHARE)
+        price = penalty.price * 1.2 ** (
+            penalty.spell / state.settings[0].penalty_period - state.settings[0].broken_time
+        )
         penalty.price, penalty.spell = min(max(price, penalty.lowest), penalty.highest), 0
     reprice(state)

@@ -30,7 +30,7 @@ def _record(floats: str = "", ints: str = "", flags: str = "", longs: str = "") 
 
 # What is fixed. Costs are those of the objective, in units of time.
 FACTS = _record(
-    "mean_removed hand_over_rate distance_scale visit_margin wide_rate wild_rate typical_detour total_size",
+    "k1 k2 k3 k4 k5 k6 k7 splice_rate mean_removed hand_over_rate distance_scale visit_margin wide_rate wild_rate typical_detour total_size",
     "days week spread_rounds route_count longest_route kinds neighbours_asked max_changes begin_tries",
     "is_timed has_windows has_speeds is_step has_choices may_begin_late prices_by_trial"
     " is_symmetric insertions_only_cost"
@@ -53,7 +53,7 @@ SHIFT = _record(
 # OVER once that passes `cap`. The guides add to what the objective sees. `total_work` is that of all
 # threads' vehicles, or 0 if this one has them all.
 SETTINGS = _record(
-    "value_weight travel_guide span_guide target cap margin value_step broken_share blink_rate"
+    "value_weight travel_guide span_guide target cap margin value_step broken_share broken_time blink_rate"
     " sibling_rate swing_price free_swing vehicle_tolerance day_tolerance total_work",
     "member_count fleet_count penalty_period",
     "minimises_max",

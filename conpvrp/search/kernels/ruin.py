@@ -6,8 +6,9 @@ from conpvrp.kernels.jit import inlined, kernel
 from conpvrp.search.kernels.chance import below, uniform
 from conpvrp.search.kernels.edits import mark_for_removal, reverse, route_of
 from conpvrp.search.kernels.handing_over import hand_over
-from conpvrp.search.kernels.layout import FLEET, MEMBERS, NONE, ROUTE_RULES, SKIPPED, SPARES, State
+from conpvrp.search.kernels.layout import FLEET, MEMBERS, NEVER, NONE, ROUTE_RULES, SKIPPED, SPARES, State
 from conpvrp.search.kernels.siblings import copy_order, reverse_with_siblings
+from conpvrp.search.kernels.splicing import splice, splice_estimate
 
 _LONGEST_STRING = 10
 _LONGEST_CLUSTER = 40
@@ -18,10 +19,16 @@ def ruin(state: State) -> None:
     tally = state.tally[0]
     seed = _choose_seed(state)
     draw = uniform(tally) if state.customers[seed].vehicle != SKIPPED else 1.0
-    sibling_rate = state.settings[0].sibling_rate
+    facts, sibling_rate = state.facts[0], state.settings[0].sibling_rate
     if sibling_rate and draw < 1 and uniform(tally) < sibling_rate:
         draw = 0.0
         copy_order(state, _some_route_of(state, seed), seed)
+    elif draw < 1 and uniform(tally) < facts.splice_rate:
+        if _splice_near(state, seed) and uniform(tally) < facts.k2:
+            return
+        draw = 1.0
+    elif draw < 0.07 and uniform(tally) >= facts.k3:
+        draw = 1.0
     elif draw < 0.04:
         _send_cluster(state, seed)
     elif draw < 0.06:
@@ -35,6 +42,26 @@ def ruin(state: State) -> None:
         hand_over(state, index, _other_route(state, index, seed) // state.facts[0].days)
     if draw >= 0.10 or uniform(tally) < 0.5:
         _remove_strings(state, seed)
+
+
+@kernel
+def _splice_near(state: State, seed: int) -> bool:
+    """The likeliest of a few splices that join the seed to a neighbour. Says whether there was one."""
+    index = _some_route_of(state, seed)
+    here, least, best = _position_of(state, index, seed), NEVER, (0, 0, 0, False)
+    for _ in range(int(state.facts[0].k4)):
+        neighbour = _some_neighbour(state, seed, 20)
+        other = _some_route_of(state, neighbour)
+        there = _position_of(state, other, neighbour)
+        for way in range(0 if other == index else 2 if state.facts[0].has_windows else 4):
+            is_turned, before = way > 1, way % 2
+            cut, other_cut = here - before, there - (before if is_turned else 1 - before)
+            cost = splice_estimate(state, index, cut, other, other_cut, is_turned)
+            if cost < least:
+                least, best = cost, (cut, other, other_cut, is_turned)
+    if least < NEVER:
+        splice(state, index, *best)
+    return least < NEVER
 
 
 @inlined
@@ -94,9 +121,9 @@ def _remove_strings(state: State, seed: int) -> None:
     tally = state.tally[0]
     tally.clock += 1
     draw = uniform(tally)
-    longest = min(_LONGEST_STRING * (3 if draw < 0.05 else 1), tally.visits / max(1, tally.used_routes))
-    one_per_route = draw < 0.8
-    if draw > 0.9:
+    longest = min(state.facts[0].k5 * (3 if draw < 0.05 else 1), tally.visits / max(1, tally.used_routes))
+    one_per_route = draw < state.facts[0].k7
+    if draw > 0.5 + state.facts[0].k7 / 2:
         longest = 1.0  # simply the nearest customers, whatever their days
     strings = 1 + int(uniform(tally) * max(1.0, 4 * state.facts[0].mean_removed / (1 + longest) - 1))
     for rank in range(-1, len(state.neighbours[0])):
@@ -123,7 +150,7 @@ def _remove_string(state: State, index: int, node: int, length: int) -> None:
     tally, size, staying = state.tally[0], state.routes[index].size, 0
     if 1 < length < size and uniform(tally) < 0.5:
         staying = 1
-        while length + staying < size and uniform(tally) < 0.8:
+        while length + staying < size and uniform(tally) < state.facts[0].k6:
             staying += 1
     first, before = _string_start(state, index, node, length + staying), 1 + below(tally, length - 1)
     for step in range(length):
