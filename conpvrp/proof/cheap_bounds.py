@@ -1,4 +1,4 @@
-"""Bounds that take time in proportion to the matrix, for instances of any size."""
+"""Bounds for instances of any size. They need no matrix where coordinates give the legs."""
 
 from __future__ import annotations
 
@@ -14,6 +14,7 @@ from conpvrp.problem.instance import Instance
 from conpvrp.problem.limits import TOLERANCE
 from conpvrp.problem.objective import Objective
 from conpvrp.proof.reach import Reach
+from conpvrp.proof.spanning_tree import tree_edges
 
 _SAFETY = 1 - 1e-12  # against rounding in long sums
 
@@ -88,15 +89,16 @@ class CheapBounds:
 
         The further it goes, the less of its day is left for service.
         """
-        reach = self.reach
-        trips = reach.outward + reach.homeward
-        time = reach.column("size") - reach.column("loading") - trips / self.top_speed
-        rooms = [reach.column("capacity"), time, reach.column("max_stops")]
-        radial = [
-            needs @ reach.least(trips / np.where(room + TOLERANCE > 0, room + TOLERANCE, np.inf))
-            for needs, room in zip(self._needs.T, rooms, strict=True)
-        ]
-        return float(max(*radial, (self.visits * reach.least(trips)).max(), self._moats())) * _SAFETY
+        trips, *rates = self.reach.least(self._trips)
+        radial = [needs @ rate for needs, rate in zip(self._needs.T, rates, strict=True)]
+        return float(max(*radial, (self.visits * trips).max(), self._moats())) * _SAFETY
+
+    def _trips(self, kind: int) -> np.ndarray:
+        """The trip to each node and back, and then that trip per unit of room for each of the needs."""
+        shift, trips = self.reach.shifts[kind], self.reach.outward[kind] + self.reach.homeward[kind]
+        rooms = shift.capacity, shift.size - shift.loading - trips / self.top_speed, shift.max_stops
+        rates = (trips / np.where(room + TOLERANCE > 0, room + TOLERANCE, np.inf) for room in rooms)
+        return np.array([trips, *rates])
 
     @cached_property
     def _needs(self) -> np.ndarray:
@@ -137,8 +139,10 @@ class CheapBounds:
             return node
 
         bound, all_owed = 0.0, sum(owed)
-        for length, *ends in sorted(self._spanning_tree()):
+        for length, *ends in tree_edges(self.instance, self._is_late):
             one, other = sorted(map(find, ends))
+            if one == other:
+                continue
             for cluster in (one, other):
                 beyond = shares_of[cluster] if cluster else np.subtract(total, shares_of[0]).tolist()
                 routes = max(most[cluster] if cluster else owed[0] < all_owed, math.ceil(max(beyond) - 1e-6))
@@ -147,20 +151,3 @@ class CheapBounds:
             shares_of[one] = [a + b for a, b in zip(shares_of[one], shares_of[other], strict=True)]
             owed[one] += owed[other]
         return bound * min((it.start != OPEN) + (it.end != OPEN) for it in self.reach.shifts) / 2
-
-    def _spanning_tree(self) -> list[tuple[float, int, int]]:
-        """Prim's tree on the shorter direction of each leg. The bases count as the depot."""
-        matrix, size, edges, node = self.instance.matrix, len(self.visits), [], 0
-        bases = [0, *range(size, len(matrix))]
-        reach = np.minimum(matrix[bases, :size].min(axis=0), matrix[:size, bases].min(axis=1))
-        via, done, matrix = np.zeros(size, int), np.zeros(size), matrix[:size, :size]
-        for _ in range(size - 1):
-            if self._is_late():
-                return []
-            done[node] = math.inf
-            legs = matrix[node] if self.instance.travel is None else np.minimum(matrix[node], matrix[:, node])
-            via[legs < reach] = node
-            np.minimum(reach, legs, out=reach)
-            node = int(np.argmin(reach + done))
-            edges.append((float(reach[node]), int(via[node]), node))
-        return edges

@@ -100,7 +100,10 @@ class _LoneCustomer:
 
     def _overrun(self, kind: int, hours: Hours) -> Overrun:
         reach, shift, service = self._reach, self._reach.shifts[kind], self.customer.service
-        arrival, home = reach.arrival[kind, self._node], reach.homeward[kind, self._node] / reach.top_speed
+        arrival, home = (
+            float(reach.arrival(kind, self._node)),
+            reach.homeward[kind][self._node] / reach.top_speed,
+        )
         ends = [(max(arrival, opens) + service, closes) for opens, closes in hours]
         if not (fitting := [end for end, closes in ends if end <= closes + MARGIN]):
             return min(Overrun(end - closes, "window", closes, kind) for end, closes in ends)
@@ -112,11 +115,11 @@ class _LoneCustomer:
         )
 
     def _lateness(self, overrun: Overrun) -> str:
-        reach, say, cell = self._reach, wording(self._instance), (overrun.kind, self._node)
+        reach, say = self._reach, wording(self._instance)
         shift, late = reach.shifts[overrun.kind], time_span(self._bounds, overrun.size)
-        if reach.outward[cell] >= no_road_length(self._instance):
+        if reach.outward[overrun.kind][self._node] >= no_road_length(self._instance):
             return f"there is no road from {say.place(shift.start)} to it"
-        if reach.homeward[cell] >= no_road_length(self._instance):
+        if reach.homeward[overrun.kind][self._node] >= no_road_length(self._instance):
             return f"there is no road from it back to {say.place(shift.end)}"
         lead = "even as the only stop" + " of the best placed vehicle" * (len(reach.shifts) > 1)
         if overrun.rule == "duration":

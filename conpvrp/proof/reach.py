@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable
-from functools import cached_property
+from functools import cached_property, reduce
 
 import numpy as np
 
@@ -15,7 +15,7 @@ _MOST_ROWS = 20_000  # of the matrix, for shortest ways; past that, all bases co
 
 
 class Reach:
-    """Vehicles with the same shifts are one kind. Tables are by kind and node, without the bases."""
+    """Vehicles with the same shifts are one kind. Each has rows by node, without the bases."""
 
     def __init__(self, instance: Instance, is_late: Callable[[], bool]) -> None:
         self._instance, self._is_late = instance, is_late
@@ -29,9 +29,10 @@ class Reach:
     def column(self, field: str) -> np.ndarray:
         return np.array([[getattr(shift, field)] for shift in self.shifts], float)
 
-    def least(self, table: np.ndarray) -> np.ndarray:
-        """By node, over the kinds that may serve it. It is 0 where none may."""
-        return np.where(self.may_serve.any(axis=0), np.where(self.may_serve, table, np.inf).min(axis=0), 0)
+    def least(self, row_of: Callable[[int], np.ndarray]) -> np.ndarray:
+        """By node, over the kinds that may serve it, one kind at a time. It is 0 where none may."""
+        rows = (np.where(allowed, row_of(kind), np.inf) for kind, allowed in enumerate(self.may_serve))
+        return np.where(self.may_serve.any(axis=0), reduce(np.minimum, rows), 0)
 
     @cached_property
     def may_serve(self) -> np.ndarray:
@@ -44,42 +45,47 @@ class Reach:
         return table
 
     @cached_property
-    def outward(self) -> np.ndarray:
-        return self._from_each([shift.start for shift in self.shifts], self._instance.matrix)
+    def outward(self) -> list[np.ndarray]:
+        return self._from_each([shift.start for shift in self.shifts], is_reversed=False)
 
     @cached_property
-    def homeward(self) -> np.ndarray:
-        return self._from_each([shift.end for shift in self.shifts], self._instance.matrix.T)
+    def homeward(self) -> list[np.ndarray]:
+        return self._from_each([shift.end for shift in self.shifts], is_reversed=True)
 
-    @cached_property
-    def arrival(self) -> np.ndarray:
-        return self.column("opens") + self.column("loading") + self.outward / self.top_speed
+    def arrival(self, kind: int, nodes: int | slice = slice(None)) -> np.ndarray:
+        shift = self.shifts[kind]
+        return shift.opens + shift.loading + self.outward[kind][nodes] / self.top_speed
 
-    @cached_property
-    def earliest_start(self) -> np.ndarray:
-        return np.maximum(self.arrival, self._instance.nodes.opens)
+    def earliest_start(self, kind: int) -> np.ndarray:
+        return np.maximum(self.arrival(kind), self._instance.nodes.opens)
 
-    @cached_property
-    def duration(self) -> np.ndarray:
+    def duration(self, kind: int) -> np.ndarray:
         """Of any route that serves the node."""
-        start = self.arrival if self._instance.departure == "free" else self.earliest_start
-        return start - self.column("opens") + self.service + self.homeward / self.top_speed
+        start = self.arrival(kind) if self._instance.departure == "free" else self.earliest_start(kind)
+        return start - self.shifts[kind].opens + self.service + self.homeward[kind] / self.top_speed
 
-    def _from_each(self, places: list[int], matrix: np.ndarray) -> np.ndarray:
-        bases = sorted(set(places) - {OPEN})
-        if self._instance.travel is not None and (len(bases) - 1) * len(matrix) > _MOST_ROWS:
-            rows = dict.fromkeys(bases, self._shortest(bases, matrix))
+    def _from_each(self, places: list[int], is_reversed: bool) -> list[np.ndarray]:
+        bases, size = sorted(set(places) - {OPEN}), len(self.service)
+        if self._instance.travel is None:
+            rows = self._direct
         else:
-            rows = {base: self._shortest([base], matrix) for base in bases}
-        rows[OPEN] = np.zeros(len(matrix))
-        return np.array([rows[place][: len(self.service)] for place in places])
+            matrix = self._instance.matrix.T if is_reversed else self._instance.matrix
+            if (len(bases) - 1) * len(matrix) > _MOST_ROWS:
+                rows = dict.fromkeys(bases, self._shortest(bases, matrix))
+            else:
+                rows = {base: self._shortest([base], matrix) for base in bases}
+        return [np.zeros(size) if place == OPEN else rows[place][:size] for place in places]
+
+    @cached_property
+    def _direct(self) -> dict[int, np.ndarray]:
+        """By base. Straight lines and great circles are the shortest ways, there and back."""
+        bases = {place for shift in self.shifts for place in (shift.start, shift.end)} - {OPEN}
+        return {base: self._instance.legs(base, np.arange(len(self.service))) for base in bases}
 
     def _shortest(self, origins: list[int], matrix: np.ndarray) -> np.ndarray:
         """Dijkstra's distances, row by row: scipy would copy the matrix twice."""
         distance = matrix[origins].min(axis=0)
         distance[origins] = 0
-        if self._instance.travel is None:  # straight lines and great circles are the shortest ways
-            return distance
         done = np.zeros(len(matrix))
         for _ in range(len(matrix)):
             node = np.argmin(distance + done)

@@ -102,9 +102,8 @@ def likely_fleet(bounds: CheapBounds) -> int:
     sizes = _possible_sizes(instance)
     needs = [sizes[0], math.ceil(visits.sum() / days / shift.max_stops)]
     if 0 < (length := shift.size - (shift.break_.duration if shift.break_ else 0)) < math.inf:
-        trip = min(
-            0.6 * length, 2 * float(np.median(instance.matrix[max(shift.start, 0)])) / bounds.top_speed
-        )
+        legs = instance.legs(max(shift.start, 0), np.arange(len(instance.places)))
+        trip = min(0.6 * length, 2 * float(np.median(legs)) / bounds.top_speed)
         needs.append(
             math.ceil(1.25 * (bounds.work + bounds.travel / bounds.top_speed) / days / (length - trip))
         )

@@ -82,7 +82,7 @@ class Fitter:
 
     def _nearest_vehicles(self, node: int) -> list[int]:
         instance = self._instance
-        customer, legs = instance.customers[node - 1], instance.matrix[:, node]
+        customer, legs = instance.customers[node - 1], instance.legs(np.arange(len(instance.places)), node)
         nearest = {it: np.inf for it in range(1, instance.vehicles + 1) if instance.may_serve(it, customer)}
         for (_, vehicle), route in self._slots.items():
             if vehicle in nearest:

@@ -5,6 +5,8 @@ from __future__ import annotations
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
 
+import numpy as np
+
 from conpvrp.problem.checker import check, no_road_length
 from conpvrp.problem.fleet import VehicleType
 from conpvrp.problem.instance import Instance
@@ -21,6 +23,7 @@ from conpvrp.solving.whole_cycles import plan_whole_cycles
 
 _FIRST_SHARE = 0.3  # of the time, to find any plan for all who can be served
 _CHOICE_SHARE = 0.7  # of what is then left, to choose whom to leave out
+_MEASURED_UP_TO = 500  # customers, whose matrix costs next to nothing
 
 
 def plan_partially(tracker: Tracker, request: Request) -> None:
@@ -80,10 +83,8 @@ def _choose(tracker: Tracker, instance: Instance, request: Request) -> tuple[Tra
 
 def _priced(instance: Instance, objective: Objective) -> tuple[Instance, float]:
     """A copy in which one visit left out costs twice the travel of any plan; and that price."""
-    matrix = instance.matrix
-    longest = float(matrix.max(initial=1e-6, where=matrix < no_road_length(instance)))
     counts = [max(map(len, it.patterns)) for it in instance.customers]
-    travel = longest * (sum(counts) + min(sum(counts), instance.vehicles * instance.days))
+    travel = _longest_road(instance) * (sum(counts) + min(sum(counts), instance.vehicles * instance.days))
     price = min(2 * travel, MAX_NUMBER / max(counts))
     costs = {"fixed_cost": 0, "day_cost": 0, "time_cost": 0, "travel_cost": price / (2 * travel)}
     fleet = [it.replace(**costs) for it in instance.fleet or [VehicleType(count=instance.vehicles)]]
@@ -92,6 +93,15 @@ def _priced(instance: Instance, objective: Objective) -> tuple[Instance, float]:
         for it in instance.customers
     ]
     return instance.replace(fleet=fleet, customers=customers), price
+
+
+def _longest_road(instance: Instance) -> float:
+    """No leg that can be driven is longer."""
+    if instance.travel is None and len(instance.customers) > _MEASURED_UP_TO:
+        # By the triangle inequality, no leg is longer than the way through any one place.
+        return max(1e-6, 2 * float(instance.legs(1, np.arange(len(instance.places))).max()))
+    matrix = instance.matrix
+    return float(matrix.max(initial=1e-6, where=matrix < no_road_length(instance)))
 
 
 def _plan_the_rest(tracker: Tracker, request: Request, plan: Sequence[Route]) -> None:

@@ -27,8 +27,6 @@ from conpvrp.formats.sheets.settings import SheetSettings
 from conpvrp.formats.sheets.understanding import assumptions, doubts, evenness_lines, holiday_lines
 from conpvrp.problem.errors import InputError, blaming
 from conpvrp.problem.instance import Instance
-from conpvrp.proof.cheap_bounds import CheapBounds
-from conpvrp.solving.fleet import likely_fleet
 
 _log = logging.getLogger("conpvrp")
 
@@ -90,6 +88,9 @@ def read_list(source: str | os.PathLike[str], options: dict[str, Any]) -> tuple[
         _log.info(f"{title:<12}{text}")
     is_named = bool(listed.assignments.entries)
     if not (settings.vehicles or is_named):
+        from conpvrp.proof.cheap_bounds import CheapBounds  # scipy takes a while to import
+        from conpvrp.solving.fleet import likely_fleet
+
         instance = instance.replace(vehicles=likely_fleet(CheapBounds(instance)))
     return instance, is_named
 
