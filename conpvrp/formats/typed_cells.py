@@ -10,6 +10,7 @@ from collections.abc import Callable, Iterable, Sequence
 _SPACES = re.compile("[\\s'\u2019]")
 _GROUPED = re.compile(r"[-+]?[1-9]\d{0,2}([.,])\d{3}")  # 1,234 or 1.234: a thousand, or a little over one
 _PLAIN = re.compile(r"[-+]?(\d+\.?\d*|\.\d+)(e[-+]?\d+)?", re.IGNORECASE)
+_SIMPLE = re.compile(r"-?[0-9]{1,15}(\.([0-9]{1,2}|[0-9]{4,}))?")  # reads the same whatever the file's marks
 _ERROR = re.compile(  # as Excel and LibreOffice show them, in several languages
     r"#(N/[AD]|NV|[¡¿]?[^\W\d_]+(/0|_DATA)?[!?])|#{3,}|Err:\d{3}", re.IGNORECASE
 )
@@ -41,13 +42,15 @@ class NumberReader:
     """The decimal mark is the one that the unambiguous cells of the file use."""
 
     def __init__(self, cells: Iterable[object], has_thousands: bool = True) -> None:
-        texts = [_tidy(cell) for cell in cells if isinstance(cell, str)]
+        texts = [_tidy(cell) for cell in cells if isinstance(cell, str) and ("." in cell or "," in cell)]
         marks = [_decimal_mark(text) for text in texts if re.fullmatch(r"[-+]?[\d.,]+", text)]
         self.mark = max(".,", key=marks.count) if any(marks) else None
         self._has_thousands = has_thousands
 
     def number(self, cell: object) -> float:
         if isinstance(cell, int | float) and not isinstance(cell, bool):
+            return float(cell)
+        if isinstance(cell, str) and _SIMPLE.fullmatch(cell):
             return float(cell)
         text = "" if isinstance(cell, datetime.date | datetime.time) else _tidy(str(cell))
         mark = _decimal_mark(text)

@@ -16,6 +16,9 @@ _PLACE = ("latitude", "longitude", "coordinates", "x", "y")
 
 def is_footer(row: Row, rows: Sequence[Row]) -> bool:
     """A filling station may be called Total. It has a place, or a frequency in words."""
+    has_place = not row.cells.keys().isdisjoint(_PLACE)
+    if has_place and row is not rows[-1]:
+        return False
     cells = [cell for cell in row.sheet.grid[row.number] if cell != "" and not is_error(cell)]
     texts = [plain(cell) for cell in cells if re.search(r"[^\W\d_]", plain(cell))]
     if (
@@ -24,8 +27,8 @@ def is_footer(row: Row, rows: Sequence[Row]) -> bool:
     ):
         return False
     is_labelled = bool(texts) and texts[0].strip(" :.") in spellings("total")
-    if set(_PLACE) & set(row.cells):
-        return (is_labelled or "id" not in row.cells) and row is rows[-1] and _sums_up_places(row, rows[:-1])
+    if has_place:
+        return (is_labelled or "id" not in row.cells) and _sums_up_places(row, rows[:-1])
     if not texts:
         return row is rows[-1] and not {"id", "name"} & set(row.cells)
     is_remark = len(cells) == 1 and (re.match(f"#|{pattern('remark')}", texts[0]) or _is_tally(texts[0]))

@@ -24,12 +24,15 @@ class OpeningHours:
         self._clock = settings.units.get("hours") or hours.clock_of(cells)
         self._read_week = cache(lambda cell: week_hours.week(cell, self._clock, sheet.languages))
         self._days = [day for day in range(7) if any(it.startswith(hour_field(day, "")) for it in used)]
+        self._has_no_columns = not used
         self.overnight: list[int] = []
         self.closed_if_empty: list[int] = []
 
     def by_weekday(self, row: Row) -> dict[int, Windows]:
         """For each working day; there are none on a day that is closed."""
         problems, working = row.sheet.problem_count, self._settings.horizon.working_days
+        if self._has_no_columns:
+            return dict.fromkeys(working, _ALL_DAY)
         week = self._week(row)
         if row.sheet.problem_count > problems:
             return {}

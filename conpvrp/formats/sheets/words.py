@@ -40,6 +40,8 @@ def plain(cell: object) -> str:
 
 @lru_cache(50_000)
 def _plain(text: str) -> str:
+    if text.isascii():
+        return " ".join(text.lower().split())
     text = unicodedata.normalize("NFKD", text.casefold())
     text = "".join(each for each in text if unicodedata.category(each) not in ("Mn", "Cf"))
     return " ".join(re.sub("[\u2010-\u2015\u2212]", "-", text).replace("\u2019", "'").split())

@@ -14,6 +14,8 @@ _ANGLE = (
     rf"[-+\u2212]?{_PART}(?:\s*[°º]\s*(?:{_PART}\s*['\u2019\u2032]\s*(?:{_PART}\s*[\"\u201d\u2033']+)?)?)?"
 )
 _SIDE = "[NSEWOL]"
+_SIDED = re.compile(rf"({_SIDE}?)\s*({_ANGLE})\s*({_SIDE}?)")
+_DECIMAL = re.compile(r"-?[0-9]{1,3}\.[0-9]+")
 _PAIRS = [
     re.compile(rf"({one})(?:\s*[;/|]\s*|,?\s+|,)({one})")
     for one in (rf"{_ANGLE}\s*{_SIDE}", rf"{_SIDE}\s*{_ANGLE}", _ANGLE)
@@ -22,11 +24,9 @@ _DECIMALS = NumberReader([], has_thousands=False)
 
 
 def degrees(cell: object, languages: Sequence[str] = LANGUAGES) -> float:
-    found = (
-        re.fullmatch(rf"({_SIDE}?)\s*({_ANGLE})\s*({_SIDE}?)", cell.upper())
-        if isinstance(cell, str)
-        else None
-    )
+    if isinstance(cell, str) and _DECIMAL.fullmatch(cell):
+        return float(cell)
+    found = _SIDED.fullmatch(cell.upper()) if isinstance(cell, str) else None
     if not found or (found[1] and found[3]):
         if isinstance(cell, str) and re.fullmatch(r"-?\d+([.,])\d+\1[\d.,]+", cell):
             raise ValueError(f"'{cell}' has lost its decimal mark; export the column as text")
