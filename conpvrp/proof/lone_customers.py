@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
 from conpvrp.problem.checker import no_road_length
@@ -38,26 +38,32 @@ class _LoneCustomer:
         self.customer = bounds.instance.customers[node - 1]
 
     def reason(self) -> str | None:
-        """Each rule in turn narrows the kinds of vehicle that are left."""
-        customer, reach, shifts = self.customer, self._reach, self._reach.shifts
-        if not (kinds := reach.may_serve[:, self._node].nonzero()[0].tolist()):
-            return self._lack_of_skills()
-        if (excess := customer.demand - max(shifts[it].capacity for it in kinds)) > MARGIN:
-            which = "a vehicle" if len(shifts) == 1 else "any vehicle that may serve it"
-            return f"its demand is {excess:,.6g} more than {which} carries"
-        kinds = [it for it in kinds if customer.demand <= shifts[it].capacity + MARGIN]
-        if not (kinds := [it for it in kinds if shifts[it].min_stops <= shifts[it].max_stops]):
-            return f"a route needs {self._instance.min_stops} stops, more than its vehicles may make"
-        overruns = []
-        for overrun in self._overruns(kinds):
+        """Most fit the first kind of vehicle, so the others are looked at only as needed."""
+        kinds, overruns = self._reach.may_serve[:, self._node].nonzero()[0].tolist(), []
+        for overrun in self._overruns(filter(self._has_room, kinds)):
             if overrun.size <= MARGIN:
                 return self._windows_far_apart()
             overruns.append(overrun)
-        return self._lateness(min(overruns)) if overruns else self._lack_of_days()
+        if overruns:
+            return self._lateness(min(overruns))
+        if not kinds:
+            return self._lack_of_skills()
+        return self._lack_of_days() if any(map(self._has_room, kinds)) else self._lack_of_room(kinds)
+
+    def _has_room(self, kind: int) -> bool:
+        shift = self._reach.shifts[kind]
+        return self.customer.demand - shift.capacity <= MARGIN and shift.min_stops <= shift.max_stops
+
+    def _lack_of_room(self, kinds: list[int]) -> str:
+        shifts = self._reach.shifts
+        if (excess := self.customer.demand - max(shifts[it].capacity for it in kinds)) > MARGIN:
+            which = "a vehicle" if len(shifts) == 1 else "any vehicle that may serve it"
+            return f"its demand is {excess:,.6g} more than {which} carries"
+        return f"a route needs {self._instance.min_stops} stops, more than its vehicles may make"
 
     def _windows_far_apart(self) -> str | None:
-        customer, limit = self.customer, self._instance.spread_limit(self.customer)
-        if not customer.day_windows or limit == math.inf:
+        customer = self.customer
+        if not customer.day_windows or (limit := self._instance.spread_limit(customer)) == math.inf:
             return None
         weeks = [list(map(customer.windows_on, pattern)) for pattern in customer.patterns]
         least = min(
@@ -87,7 +93,7 @@ class _LoneCustomer:
             return "each of its patterns has a day on which it is closed"
         return "it is closed on all its days"
 
-    def _overruns(self, kinds: list[int]) -> Iterator[Overrun]:
+    def _overruns(self, kinds: Iterable[int]) -> Iterator[Overrun]:
         """The worst day of each pattern that a kind of vehicle can take."""
         customer = self.customer
         for kind in kinds:
@@ -102,7 +108,7 @@ class _LoneCustomer:
         reach, shift, service = self._reach, self._reach.shifts[kind], self.customer.service
         arrival, home = (
             float(reach.arrival(kind, self._node)),
-            reach.homeward[kind][self._node] / reach.top_speed,
+            float(reach.homeward[kind][self._node]) / reach.top_speed,
         )
         ends = [(max(arrival, opens) + service, closes) for opens, closes in hours]
         if not (fitting := [end for end, closes in ends if end <= closes + MARGIN]):

@@ -13,7 +13,7 @@ from conpvrp.problem.wording import wording
 from conpvrp.proof.cheap_bounds import CheapBounds
 from conpvrp.proof.lone_customers import MARGIN, lone_obstacles, time_span
 
-__all__ = ["lone_obstacles", "obstacles"]
+__all__ = ["fleet_obstacles", "lone_obstacles", "obstacles"]
 
 _TIME = 0  # amounts come in threes: time, demand and stops
 _DAILY = (
@@ -25,9 +25,13 @@ _OVERALL = ("the least service and driving time", "the demand", "the number of s
 
 
 def obstacles(bounds: CheapBounds) -> list[str]:
+    return [*_lone_customers(bounds)] or fleet_obstacles(bounds)
+
+
+def fleet_obstacles(bounds: CheapBounds) -> list[str]:
+    """Those that depend on the number of vehicles."""
     return (
-        [*_lone_customers(bounds)]
-        or [*_full_days(bounds)]
+        [*_full_days(bounds)]
         or [*_full_horizon(bounds)]
         or [*_rare_skills(bounds)]
         or [*_idle_vehicles(bounds)]

@@ -14,7 +14,7 @@ from conpvrp.problem import limits
 from conpvrp.problem.instance import Instance
 from conpvrp.problem.plan import Route
 from conpvrp.proof.cheap_bounds import CheapBounds
-from conpvrp.proof.obstacles import obstacles
+from conpvrp.proof.obstacles import fleet_obstacles, obstacles
 from conpvrp.solving.methods import auto
 from conpvrp.solving.tracker import Tracker
 
@@ -63,9 +63,9 @@ def _trial(tracker: Tracker, size: int, start: Sequence[Route]) -> Tracker:
 def _smallest(tracker: Tracker, start: Sequence[Route]) -> _Fleet:
     bounds = CheapBounds(tracker.instance, objective=tracker.objective)
     sizes = _possible_sizes(tracker.instance)
-    first = bisect_left(sizes, True, key=lambda size: not obstacles(bounds.with_fleet(size)))
-    if first == len(sizes):  # no fleet helps, and the solve will say why
-        return _Fleet(sizes[-1], None, sizes[-1])
+    first = bisect_left(sizes, True, key=lambda size: not fleet_obstacles(bounds.with_fleet(size)))
+    if first == len(sizes) or obstacles(bounds.with_fleet(sizes[first])):
+        return _Fleet(sizes[-1], None, sizes[-1])  # no fleet helps, and the solve will say why
     too_few = proved = sizes[first] - 1
     size = min(sizes[-1], max(too_few + 1, likely_fleet(bounds)))
     plan: list[Route] = []
