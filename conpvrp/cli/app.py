@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import gc
 import logging
 import os
 import sys
@@ -51,6 +52,7 @@ def _options(
 
 
 def main() -> None:
+    gc.set_threshold(100_000)  # instances and plans are many small objects without cycles
     writing.set_up_stdout(is_json="--json" in sys.argv)
     logger, handler = logging.getLogger("conpvrp"), _Remarks()
     logger.setLevel(logging.INFO)

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import datetime
+from functools import cache
 from typing import Annotated, Any, Self
 
 from pydantic import Field, SerializerFunctionWrapHandler, field_validator, model_serializer, model_validator
@@ -48,7 +49,7 @@ class Calendar(Record):
     @property
     def weekdays(self) -> tuple[int, ...]:
         """Those of days 1, 2 and so on, for one week. Monday is 0."""
-        return tuple(sorted(map(WEEKDAYS.index, self.working_days), key=self._days_from_start))
+        return _week_from(self.start.weekday(), self.working_days)
 
     @property
     def holiday_days(self) -> frozenset[int]:
@@ -83,3 +84,8 @@ class Calendar(Record):
 
     def _days_from_start(self, weekday: int) -> int:
         return (weekday - self.start.weekday()) % 7
+
+
+@cache
+def _week_from(first: int, names: tuple[str, ...]) -> tuple[int, ...]:
+    return tuple(sorted(map(WEEKDAYS.index, names), key=lambda weekday: (weekday - first) % 7))

@@ -18,7 +18,7 @@ from conpvrp.problem.result import Result
 from conpvrp.problem.spread.nearest import spreads_in
 from conpvrp.problem.spread.schedules import steadied
 from conpvrp.problem.timing import time_route
-from conpvrp.problem.trip import Trip
+from conpvrp.problem.trip import Trip, missed_break
 from conpvrp.problem.wording import Wording, wording
 
 
@@ -101,7 +101,8 @@ def route_violations(instance: Instance, route: TimedRoute) -> Iterator[Violatio
         cause = f"makes {stops} stops, and may make {shift.max_stops}"
         yield _on(say, route, "max-stops", cause, stops - shift.max_stops)
     for each in route.ids:
-        if lacking := sorted(set(instance.customers[instance.node_of[each] - 1].needs) - shift.skills):
+        needs = instance.customers[instance.node_of[each] - 1].needs
+        if needs and (lacking := sorted(set(needs) - shift.skills)):
             cause = f"{say.customer(each)} needs {', '.join(lacking)}, which the vehicle lacks"
             yield _on(say, route, "skills", cause, len(lacking), each)
 
@@ -138,7 +139,7 @@ def _shift_violations(say: Wording, route: TimedRoute) -> Iterator[Violation]:
     if (excess := route.duration - shift.max_duration) > TOLERANCE:
         cause = f"lasts {say.span(excess, _shown(excess))} more than its {say.span(shift.max_duration)}"
         yield _on(say, route, "max-duration", cause, excess)
-    if shift.break_ and (late := Trip(say.instance, route).missed_break(route)) > TOLERANCE:
+    if shift.break_ and (late := missed_break(shift, route)) > TOLERANCE:
         window = " and ".join(map(say.moment, shift.break_.window))
         yield _on(say, route, "break", f"has no time for its break between {window}", late)
 
@@ -185,6 +186,8 @@ def _customer_violations(say: Wording, routes: Sequence[Route], goal: Objective)
 
 
 def _day_violations(say: Wording, customer: Customer, visits: Sequence[Route]) -> Iterator[Violation]:
+    if tuple(sorted([route.day for route in visits])) in customer.patterns:
+        return
     counts = Counter(route.day for route in visits)
     for day, count in counts.items():
         if count > 1:

@@ -40,8 +40,8 @@ def sound_beginnings(trip: Trip) -> Pieces:
     for position, leg in enumerate(trip.legs):
         unrested = [piece for piece in pieces if piece.break_leg is None]
         pieces = _driven(trip.traffic, pieces, leg)
-        if rest:
-            pieces += [it._replace(break_leg=position) for it in _rested(trip.traffic, unrested, leg, rest)]
+        if rest and (in_time := _until(unrested, rest.latest)):
+            pieces += [Piece(*it[:4], position) for it in _rested(trip.traffic, in_time, leg, rest)]
         if position < len(trip.customers):
             pieces = _served(pieces, trip.windows[position], trip.customers[position].service)
     if rest:
@@ -69,7 +69,6 @@ def _driven(traffic: Traffic, pieces: Pieces, leg: float, at_least: float = 0.0,
 
 def _rested(traffic: Traffic, pieces: Pieces, leg: float, rest: Break) -> Iterator[Piece]:
     """The break comes first, or on arrival, or at one of the times that suit the traffic."""
-    pieces = _until(pieces, rest.latest)
     if len(traffic.starts) == 1:
         yield from _later(_not_before(_driven(traffic, pieces, leg), rest.earliest), rest.duration)
         return
@@ -93,14 +92,17 @@ def _served(pieces: Pieces, windows: Sequence[tuple[float, float]], service: flo
                 begin = piece.last if piece.latest <= opens else _cut(piece, opens)
                 piece = Piece(begin, piece.last, opens, max(opens, piece.latest), piece.break_leg)
             served.append(piece)
-        late = [piece for piece in pieces if piece.latest > closes - service]
+        if not (late := [piece for piece in pieces if piece.latest > closes - service]):
+            break
         pieces = _where(late, lambda _, time: closes - service - time)  # noqa: B023
     return _later(served, service)
 
 
 def _later(pieces: Iterable[Piece], time: float) -> Pieces:
+    make = tuple.__new__  # twice as quick as Piece's own, in the checker's hottest loop
     return [
-        Piece(first, last, soonest + time, latest + time, leg) for first, last, soonest, latest, leg in pieces
+        make(Piece, (first, last, soonest + time, latest + time, leg))
+        for first, last, soonest, latest, leg in pieces
     ]
 
 
@@ -109,9 +111,13 @@ def _not_before(pieces: Pieces, time: float) -> Pieces:
 
 
 def _until(pieces: Pieces, deadline: float) -> Pieces:
-    if all(piece.latest <= deadline for piece in pieces):
-        return pieces
-    return _where(pieces, lambda _, time: time - deadline)
+    kept = []
+    for piece in pieces:
+        if piece.latest <= deadline:
+            kept.append(piece)
+        elif min(piece.soonest, piece.latest) - deadline <= _SLACK:
+            kept += _where([piece], lambda _, time: time - deadline)
+    return kept
 
 
 def _mapped(pieces: Pieces, function: Callable[[float], float], bends: Sequence[float]) -> Pieces:

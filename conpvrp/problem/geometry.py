@@ -19,8 +19,12 @@ def euclidean(origins: Floats, destinations: Floats) -> Floats:
 
 def great_circle_km(origins: Floats, destinations: Floats) -> Floats:
     """Points are (latitude, longitude) in degrees along the last axis."""
-    first, second = on_unit_sphere(origins), on_unit_sphere(destinations)
-    chord = np.sqrt(sum((a - b) ** 2 for a, b in zip(first, second, strict=True)))
+    return arc_km(*(np.stack(on_unit_sphere(it), axis=-1) for it in (origins, destinations)))
+
+
+def arc_km(origins: Floats, destinations: Floats) -> Floats:
+    """Points are (x, y, z) on the unit sphere along the last axis."""
+    chord = np.sqrt(sum((origins[..., axis] - destinations[..., axis]) ** 2 for axis in range(3)))
     return 2 * EARTH_RADIUS_KM * np.arcsin(np.minimum(chord / 2, 1))
 
 

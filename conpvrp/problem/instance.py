@@ -16,7 +16,7 @@ from conpvrp.problem.balance import Balance
 from conpvrp.problem.calendar import Calendar
 from conpvrp.problem.errors import InputError
 from conpvrp.problem.fleet import ANYWHERE, DEPOT, OPEN, Shift, VehicleType, limit
-from conpvrp.problem.geometry import Floats, euclidean, great_circle_km
+from conpvrp.problem.geometry import Floats, arc_km, euclidean, on_unit_sphere
 from conpvrp.problem.instance_faults import faults_of
 from conpvrp.problem.matrix import travel_matrix
 from conpvrp.problem.places import Base, Customer, Depot, Place
@@ -80,7 +80,7 @@ class Instance(Record):
     def has_windows(self) -> bool:
         return any(it.window or it.windows is not None or it.day_windows for it in self.customers)
 
-    @property
+    @cached_property
     def places(self) -> tuple[Place, ...]:
         """By node."""
         return (self.depot, *self.customers, *self.bases)
@@ -88,15 +88,13 @@ class Instance(Record):
     @cached_property
     def further_rules(self) -> tuple[str, ...]:
         """The keys in use that go beyond the paper's problem, and so need format 2."""
-        keys = _keys_set(self, _FURTHER_KEYS) + (
-            _keys_set(self.calendar, ["holidays"]) if self.calendar else []
-        )
-        keys += [
-            key for it in self.fleet for key in _keys_set(it, VehicleType.model_fields) if key not in _LABELS
+        keys = [
+            *_keys_set([self], _FURTHER_KEYS),
+            *_keys_set([self.calendar] if self.calendar else [], ["holidays"]),
+            *_keys_set(self.fleet, [it for it in VehicleType.model_fields if it not in _LABELS]),
+            *_keys_set(self.customers, _FURTHER_NEEDS),
         ]
-        return tuple(
-            dict.fromkeys(keys + [key for it in self.customers for key in _keys_set(it, _FURTHER_NEEDS)])
-        )
+        return tuple(dict.fromkeys(keys))
 
     @property
     def ties_routes(self) -> bool:
@@ -167,7 +165,7 @@ class Instance(Record):
     @cached_property
     def nodes(self) -> Nodes:
         rows = [(self.depot.service, 0.0, np.inf, 0.0)]
-        rows += [(each.service, each.opens, each.closes, each.demand) for each in self.customers]
+        rows += [(each.service, *each.span, each.demand) for each in self.customers]
         return Nodes(*(_frozen(np.array(column)) for column in zip(*rows, strict=True)))
 
     @cached_property
@@ -186,6 +184,12 @@ class Instance(Record):
             return _frozen(np.array([(place.x, place.y) for place in self.places]))
         return None
 
+    @cached_property
+    def positions(self) -> Floats:
+        """`points`, or on Earth their place on the unit sphere. Straight lines rank legs as `legs` does."""
+        assert self.points is not None
+        return _frozen(np.column_stack(on_unit_sphere(self.points))) if self.is_geographic else self.points
+
     def with_fleet_of(self, routes: Iterable[Route]) -> Instance:
         """A copy with as many vehicles as a plan uses, unless the fleet is of several kinds."""
         if len(self.fleet) > 1:
@@ -201,9 +205,8 @@ class Instance(Record):
         origins, destinations = np.asarray(origins), np.asarray(destinations)
         if self.travel is not None:
             return self.travel[origins, destinations] * self.travel_scale
-        assert self.points is not None
-        distance = great_circle_km if self.is_geographic else euclidean
-        return distance(self.points[origins], self.points[destinations]) * self.travel_scale
+        distance = arc_km if self.is_geographic else euclidean
+        return distance(self.positions[origins], self.positions[destinations]) * self.travel_scale
 
     def route_legs(self, shift: Shift, nodes: Sequence[int]) -> Floats:
         path = np.array([shift.start, *nodes, shift.end])
@@ -315,9 +318,12 @@ class Instance(Record):
         return tuple(off if day in days_off else working for day in range(1, self.days + 1))
 
 
-def _keys_set(record: Record, names: Iterable[str]) -> list[str]:
-    fields = type(record).model_fields
-    return [fields[name].alias or name for name in names if getattr(record, name) != fields[name].default]
+def _keys_set(records: Sequence[Record], names: Sequence[str]) -> list[str]:
+    """The records are of one type."""
+    fields = [(name, type(it).model_fields[name]) for it in records[:1] for name in names]
+    return [
+        field.alias or name for it in records for name, field in fields if getattr(it, name) != field.default
+    ]
 
 
 def _frozen(array: Floats) -> Floats:

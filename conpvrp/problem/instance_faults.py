@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Iterator
 from itertools import pairwise
+from operator import itemgetter
 from typing import TYPE_CHECKING
 
 from conpvrp.problem import limits
@@ -61,13 +62,14 @@ def _customer_faults(instance: Instance) -> Iterator[str]:
         place = f"customers, entry {number} (id '{customer.id}')"
         if first_use.setdefault(customer.id, number) != number:
             yield f"{place}: the id is already used by entry {first_use[customer.id]}"
-        if (last := max(pattern[-1] for pattern in customer.patterns)) > instance.days:
+        if (last := max(map(itemgetter(-1), customer.patterns))) > instance.days:
             yield f"{place}, patterns: day {last} is outside the horizon of {instance.days} days"
         if (
-            last := max(days[-1] for days in customer.usual_days)
-        ) > instance.days and customer.usual_patterns:
+            customer.usual_patterns
+            and (last := max(days[-1] for days in customer.usual_days)) > instance.days
+        ):
             yield f"{place}, usual_patterns: day {last} is outside the horizon of {instance.days} days"
-        if (last := max(dict(customer.day_windows), default=0)) > instance.days:
+        if customer.day_windows and (last := max(dict(customer.day_windows))) > instance.days:
             yield f"{place}, day_windows: day {last} is outside the horizon of {instance.days} days"
         if customer.vehicle is not None and customer.vehicle > instance.vehicles:
             yield f"{place}: there is no vehicle {customer.vehicle} in a fleet of {instance.vehicles}"

@@ -79,10 +79,7 @@ class Customer(Place):
     @field_validator("patterns")
     @classmethod
     def _sorted_and_distinct(cls, patterns: tuple[Pattern, ...]) -> tuple[Pattern, ...]:
-        for pattern in patterns:
-            if len(set(pattern)) < len(pattern):
-                raise ValueError(f"{list(pattern)} names a day twice")
-        return tuple(dict.fromkeys(tuple(sorted(pattern)) for pattern in patterns))
+        return _tidy_patterns(patterns)
 
     @model_validator(mode="after")
     def _one_kind_of_window(self) -> Self:
@@ -117,16 +114,30 @@ class Customer(Place):
     @property
     def opens(self) -> float:
         """The earliest on any day."""
-        return min((hours[0][0] for hours in self._all_hours if hours), default=0.0)
+        return self.span[0]
 
     @property
     def closes(self) -> float:
         """The latest on any day."""
-        return max((hours[-1][1] for hours in self._all_hours if hours), default=math.inf)
+        return self.span[1]
 
     @property
-    def _all_hours(self) -> list[Hours]:
-        return [self.windows_on(), *(_tidy(windows) for _, windows in self.day_windows)]
+    def span(self) -> tuple[float, float]:
+        """`opens` and `closes`."""
+        if not self.day_windows and (usual := self.windows_on()):
+            return usual[0][0], usual[-1][1]
+        every = list(filter(None, [self.windows_on(), *(_tidy(windows) for _, windows in self.day_windows)]))
+        return min((it[0][0] for it in every), default=0.0), max(
+            (it[-1][1] for it in every), default=math.inf
+        )
+
+
+@lru_cache(1_000)  # most customers have the same few, and then share them
+def _tidy_patterns(patterns: tuple[Pattern, ...]) -> tuple[Pattern, ...]:
+    for pattern in patterns:
+        if len(set(pattern)) < len(pattern):
+            raise ValueError(f"{list(pattern)} names a day twice")
+    return tuple(dict.fromkeys(tuple(sorted(pattern)) for pattern in patterns))
 
 
 @lru_cache(10_000)

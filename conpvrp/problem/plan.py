@@ -21,7 +21,7 @@ class Route:
     ids: Sequence[str]
 
     def __post_init__(self) -> None:
-        object.__setattr__(self, "ids", tuple(str(each) for each in self.ids))
+        object.__setattr__(self, "ids", tuple(map(str, self.ids)))
 
 
 @dataclass(frozen=True)

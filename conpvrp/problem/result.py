@@ -143,7 +143,7 @@ def _route_dict(route: TimedRoute, name: dict[str, str]) -> dict[str, Any]:
         **name,
         "begin": route.begin,
         **({} if route.break_start is None else {"break": route.break_start}),
-        "stops": [asdict(stop) for stop in route.stops],
+        "stops": [dict(vars(stop)) for stop in route.stops],
         "end": route.end,
         "travel": route.travel,
         "load": route.load,

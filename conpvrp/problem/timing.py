@@ -8,7 +8,7 @@ from conpvrp.problem.departures import short_enough, sound_beginnings
 from conpvrp.problem.instance import Instance
 from conpvrp.problem.limits import TOLERANCE
 from conpvrp.problem.plan import Route, TimedRoute
-from conpvrp.problem.trip import Trip
+from conpvrp.problem.trip import Trip, missed_break
 
 _DIGITS = 8  # times that agree to so many decimals are a tie
 
@@ -25,13 +25,14 @@ def time_route(instance: Instance, route: Route, *, early_last_visit: bool = Fal
         return trip.lateness(timed), round(last_start, _DIGITS), round(timed.duration, _DIGITS)
 
     options = list(_late_beginnings(trip)) if trip.shift.may_begin_late else []
-    return min(options or _break_choices(trip), key=rank)
+    options = options or list(_break_choices(trip))
+    return min(options, key=rank) if options[1:] else options[0]
 
 
 def _break_choices(trip: Trip) -> Iterator[TimedRoute]:
     """From the opening of the shift."""
     yield (plain := trip.timed(trip.shift.opens))
-    if (rest := trip.shift.break_) is None or trip.missed_break(plain) <= TOLERANCE:
+    if (rest := trip.shift.break_) is None or missed_break(trip.shift, plain) <= TOLERANCE:
         return
     leaving = [plain.begin + trip.shift.loading, *(stop.end for stop in plain.stops), float("inf")]
     for leg in range(len(trip.legs)):

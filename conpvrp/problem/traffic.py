@@ -19,6 +19,8 @@ class Traffic:
         self.marks = [0.0, *accumulate((last - first) * speed for (first, last), speed in stretches)]
 
     def arrival(self, departure: float, distance: float) -> float:
+        if len(self.speeds) == 1:
+            return departure + distance / self.speeds[0]
         interval = self._interval(departure)
         if not self.is_step:
             for change in self.starts[interval + 1 :]:

@@ -7,6 +7,7 @@ from collections.abc import Sequence
 from copy import copy
 from typing import Any
 
+from conpvrp.problem.fleet import Shift
 from conpvrp.problem.instance import Instance
 from conpvrp.problem.limits import TOLERANCE
 from conpvrp.problem.plan import Route, Stop, TimedRoute
@@ -66,15 +67,7 @@ class Trip:
             stop.end - windows[-1][1] for stop, windows in zip(route.stops, self.windows, strict=True)
         ]
         overruns += [route.end - self.shift.closes, route.duration - self.shift.max_duration]
-        return sum(each for each in [*overruns, self.missed_break(route)] if each > TOLERANCE)
-
-    def missed_break(self, route: TimedRoute) -> float:
-        """How late the break starts, or by how much a route without one fails to be spared it."""
-        if (rest := self.shift.break_) is None:
-            return 0.0
-        if route.break_start is None:
-            return min(rest.spared_from - route.begin, route.end - rest.latest)
-        return route.break_start - rest.latest
+        return sum(each for each in [*overruns, missed_break(self.shift, route)] if each > TOLERANCE)
 
     def _serve(self, position: int, arrival: float, begin: float) -> Stop:
         """End at the first time that arrives soon enough at the next place, or else soonest.
@@ -82,6 +75,9 @@ class Trip:
         Only the last visit under `last-visit` knows a soon enough: in time for the end of the shift.
         """
         customer, windows, leg = self.customers[position], self.windows[position], self.legs[position + 1]
+        if len(windows) == 1 and not self.traffic.is_step:  # the usual case leaves no choice
+            start = max(arrival, windows[0][0])
+            return Stop(customer.id, arrival, start, start + customer.service)
         starts = [(max(arrival, opens), closes) for opens, closes in windows]
         fitting = [it for it in starts if it[0] + customer.service <= it[1] + TOLERANCE] or starts[-1:]
         start = fitting[0][0]
@@ -96,3 +92,12 @@ class Trip:
         soon_enough = min(self.shift.closes, begin + self.shift.max_duration) if is_last else -1.0
         end = min(ends, key=lambda time: max(self.traffic.arrival(time, leg), soon_enough + TOLERANCE))
         return Stop(customer.id, arrival, start if end == ends[0] else end - customer.service, end)
+
+
+def missed_break(shift: Shift, route: TimedRoute) -> float:
+    """How late the break starts, or by how much a route without one fails to be spared it."""
+    if (rest := shift.break_) is None:
+        return 0.0
+    if route.break_start is None:
+        return min(rest.spared_from - route.begin, route.end - rest.latest)
+    return route.break_start - rest.latest

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import reprlib
 from collections.abc import Mapping, Sequence
+from functools import cache
 from typing import TYPE_CHECKING, Annotated, Any, Self, TypeVar
 
 import numpy as np
@@ -21,9 +22,11 @@ from pydantic import (
 from conpvrp.problem.errors import InputError, suggestion
 from conpvrp.problem.limits import MAX_NUMBER
 
+_TRUTH_TYPES = (bool, np.bool_)
+
 
 def _not_a_truth_value(value: object) -> object:
-    if isinstance(value, bool | np.bool_):
+    if isinstance(value, _TRUTH_TYPES):
         raise ValueError(f"should be a number, not {str(value).lower()}")
     return value
 
@@ -105,15 +108,19 @@ class Record(BaseModel, metaclass=_RaisesInputError):
     def _known_keys(cls, fields: object) -> object:
         if not isinstance(fields, Mapping):
             return fields
-        known = [field.alias or name for name, field in cls.model_fields.items()]
         tidy = {str(key).lower(): value for key, value in fields.items()}
         if len(tidy) < len(fields):
             raise ValueError("a key is given twice, in different letter case")
-        if cls.model_config["extra"] == "forbid":
-            for key in tidy:
-                if key not in known and key not in cls.model_fields:
-                    raise ValueError(f"unknown key '{key}'; {suggestion(key, known)}")
+        if cls.model_config["extra"] == "forbid" and not tidy.keys() <= _keys_of(cls):
+            key = next(it for it in tidy if it not in _keys_of(cls))
+            known = [field.alias or name for name, field in cls.model_fields.items()]
+            raise ValueError(f"unknown key '{key}'; {suggestion(key, known)}")
         return {key: value for key, value in tidy.items() if value is not None}
+
+
+@cache
+def _keys_of(record: type[Record]) -> frozenset[str]:
+    return frozenset(key for name, it in record.model_fields.items() for key in (name, it.alias or name))
 
 
 _CAUSES = {

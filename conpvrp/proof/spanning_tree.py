@@ -9,7 +9,7 @@ from itertools import product
 import numpy as np
 from scipy.spatial import KDTree
 
-from conpvrp.problem.geometry import Floats, on_unit_sphere
+from conpvrp.problem.geometry import Floats
 from conpvrp.problem.instance import Instance
 
 Edge = tuple[float, int, int]  # its length and its ends
@@ -42,10 +42,7 @@ def _of_matrix(instance: Instance, is_late: Callable[[], bool]) -> list[Edge]:
 
 def _of_points(instance: Instance, is_late: Callable[[], bool]) -> list[Edge]:
     """The tree of the customers alone, and the leg from each to its nearest base."""
-    assert instance.points is not None
-    # Chords rank the legs as their arcs do.
-    points = np.column_stack(on_unit_sphere(instance.points)) if instance.is_geographic else instance.points
-    size = len(instance.customers) + 1
+    points, size = instance.positions, len(instance.customers) + 1
     customers, bases = np.arange(1, size), np.array([0, *range(size, len(points))])
     # A k-d tree cannot split those who share a spot, so the first stands for them all.
     spots, first, spot_of = np.unique(points[customers], axis=0, return_index=True, return_inverse=True)
