@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections import Counter, defaultdict
+from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
@@ -49,12 +49,14 @@ def assignments(routes: Iterable[Route]) -> dict[str, Assignment]:
     for route in routes:
         for each in route.ids:
             visits[each].append(route)
-    return {
-        each: Assignment(
-            Counter(it.vehicle for it in seen).most_common(1)[0][0], tuple(sorted({it.day for it in seen}))
-        )
-        for each, seen in visits.items()
-    }
+    return {each: _assignment(seen) for each, seen in visits.items()}
+
+
+def _assignment(visits: Sequence[Route]) -> Assignment:
+    vehicles = [it.vehicle for it in visits]
+    return Assignment(
+        max(dict.fromkeys(vehicles), key=vehicles.count), tuple(sorted({it.day for it in visits}))
+    )
 
 
 def homes_in(

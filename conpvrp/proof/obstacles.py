@@ -51,12 +51,14 @@ def _lone_customers(bounds: CheapBounds) -> Iterator[str]:
 def _full_days(bounds: CheapBounds) -> Iterator[str]:
     """The visits that every pattern puts on a day must fit that day's fleet, and each fixed vehicle."""
     instance, rooms = bounds.instance, _rooms(bounds)
-    needs: dict[tuple[int, int], np.ndarray] = defaultdict(lambda: np.zeros(3))
-    for customer, visits in zip(instance.customers, bounds.visits[1:], strict=True):
-        for day in set(customer.patterns[0]).intersection(*customer.patterns) if visits else ():
+    nodes_on: dict[tuple[int, int], list[int]] = defaultdict(list)
+    for node in np.flatnonzero(bounds.visits).tolist():
+        customer = instance.customers[node - 1]
+        for day in set(customer.patterns[0]).intersection(*customer.patterns):
             for vehicle in {0, customer.vehicle or 0}:
-                needs[day, vehicle] += (customer.service, customer.demand, 1)
-    for (day, vehicle), need in sorted(needs.items()):
+                nodes_on[day, vehicle].append(node)
+    for (day, vehicle), nodes in sorted(nodes_on.items()):
+        need = np.array([instance.nodes.service[nodes].sum(), instance.nodes.demand[nodes].sum(), len(nodes)])
         place = wording(instance).route(day, vehicle) if vehicle else instance.day_name(day)
         kinds = bounds.kinds[vehicle - 1 : vehicle] if vehicle else bounds.kinds
         working = [kind for kind in kinds if day not in bounds.reach.days_off[kind]]
@@ -126,6 +128,8 @@ def _room_of(bounds: CheapBounds, routes: np.ndarray) -> np.ndarray:
 def _shortages(
     bounds: CheapBounds, names: Sequence[str], need: np.ndarray, room: np.ndarray
 ) -> Iterator[tuple[int, str]]:
+    if (need <= room).all():
+        return  # counting the slots takes a while in a large fleet
     for which in np.flatnonzero(need * (1 - 1e-12) > room + MARGIN * bounds.slots).tolist():
         amounts = need[which], need[which] - room[which]
         total, excess = (time_span(bounds, it) if which == _TIME else f"{it:,.6g}" for it in amounts)

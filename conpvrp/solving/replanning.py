@@ -112,6 +112,9 @@ def _search(
 
     if tracker.is_settled or (not previous and tracker.value is None):
         return
+    if tracker.value is not None and not tracker.remaining:  # on a large instance even setting out takes long
+        tracker.stopped_by = None
+        return
     searcher, size = (
         Searcher(tracker, tracker.routes or previous, homes, most),
         len(tracker.instance.customers),

@@ -43,6 +43,7 @@ class Tracker:
         self.build_seconds = self.solve_seconds = 0.0
         self._bounds: dict[str, float] = {}  # by source; infinity proves that there is no plan
         self._history: list[Progress] = []
+        self._last_check: tuple[Instance, object, Verdict] | None = None
         self._parent: Tracker | None = None
         self._lock = threading.RLock()  # the search and the proof report from two threads
         self._started = time.monotonic()
@@ -105,7 +106,7 @@ class Tracker:
 
     def offer(self, routes: Iterable[Route], loss: float = 0.0) -> Verdict:
         """Check a plan, and keep it if it keeps the rules and is worse by no more than the share `loss`."""
-        verdict = check(self.instance, routes, self.objective)
+        verdict = self._check(routes)
         with self._lock:
             if verdict.ok and (self.value is None or verdict.value <= self.value * (1 + 1e-11 + loss)):
                 self._take(verdict, is_worse=loss > 0)
@@ -113,11 +114,21 @@ class Tracker:
 
     def impose(self, routes: Iterable[Route]) -> None:
         """Check a plan that is better by another measure, and keep it whatever its value."""
-        verdict = check(self.instance, routes, self.objective)
+        verdict = self._check(routes)
         if not verdict.ok:
             return self.note(f"Fault: a plan was dropped, since {verdict.violations[0]}.")
         with self._lock:
             self._take(verdict, is_worse=True)
+
+    def _check(self, routes: Iterable[Route]) -> Verdict:
+        """A stage often hands in the plan that it was given, and a large one takes a second to check."""
+        instance, plan, last = self.instance, list(routes), self._last_check
+        stops = sorted((it.day, it.vehicle, it.ids) for it in plan)
+        if last and last[0] is instance and last[1] == stops:
+            return last[2]
+        verdict = check(instance, plan, self.objective)
+        self._last_check = instance, stops, verdict
+        return verdict
 
     def _take(self, verdict: Verdict, is_worse: bool) -> None:
         self.routes, self.value = verdict.routes, verdict.value
