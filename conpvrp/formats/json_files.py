@@ -24,7 +24,7 @@ _KEYS_SINCE_FORMAT_2 = {"details", "cycle"}
 
 
 def looks_like_json(text: str) -> bool:
-    return text.lstrip()[:1] in "{["
+    return text.lstrip().startswith(("{", "["))
 
 
 def parse_instance(text: str) -> Instance:
