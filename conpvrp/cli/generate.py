@@ -45,9 +45,10 @@ def generate(
     seed: options.Seed = 0,
 ) -> None:
     """Make an instance, after the paper's recipes or as a four-week distribution problem."""
+    from conpvrp.problem.errors import whole_within
     from conpvrp.report.outputs import require_instance_path
     from conpvrp.report.text import instance_line
-    from conpvrp.solving.settings import MAX_SEED, whole_within
+    from conpvrp.solving.settings import MAX_SEED
     from conpvrp.study.months import month_instance
     from conpvrp.study.recipes import paper_instance
 

@@ -3,8 +3,10 @@
 from __future__ import annotations
 
 import difflib
+import math
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
+from numbers import Integral, Real
 
 _PROBLEMS_SHOWN = 200
 
@@ -56,3 +58,15 @@ def choose(kind: str, word: str, choices: Iterable[str]) -> str:
     if (name := str(word).strip().lower()) in choices:
         return name
     raise InputError(f"unknown {kind} '{word}'; {suggestion(name, choices)}")
+
+
+def number_within(name: str, value: object, lowest: float, highest: float) -> float:
+    if not isinstance(value, Real) or math.isnan(value) or not lowest <= float(value) <= highest:
+        raise InputError(f"{name}: should be a number from {lowest:g} to {highest:,.0f}, not {value!r}")
+    return float(value)
+
+
+def whole_within(name: str, value: object, lowest: int, highest: int) -> int:
+    if not isinstance(value, Integral) or not lowest <= int(value) <= highest:
+        raise InputError(f"{name}: should be a whole number from {lowest} to {highest:,}, not {value!r}")
+    return int(value)

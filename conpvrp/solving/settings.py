@@ -2,14 +2,12 @@
 
 from __future__ import annotations
 
-import math
 import os
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
-from numbers import Integral, Real
 
 from conpvrp.formulations.paper import EXTRAS
-from conpvrp.problem.errors import InputError, choose
+from conpvrp.problem.errors import InputError, choose, number_within, whole_within
 from conpvrp.problem.objective import Objective
 from conpvrp_backends import backend_names
 
@@ -86,18 +84,6 @@ def available_cores() -> int:
 
 def known_extras(extra: Iterable[int | str]) -> frozenset[int]:
     return frozenset(int(choose("extra constraint", str(each), map(str, EXTRAS))) for each in extra)
-
-
-def number_within(name: str, value: object, lowest: float, highest: float) -> float:
-    if not isinstance(value, Real) or math.isnan(value) or not lowest <= float(value) <= highest:
-        raise InputError(f"{name}: should be a number from {lowest:g} to {highest:,.0f}, not {value!r}")
-    return float(value)
-
-
-def whole_within(name: str, value: object, lowest: int, highest: int) -> int:
-    if not isinstance(value, Integral) or not lowest <= int(value) <= highest:
-        raise InputError(f"{name}: should be a whole number from {lowest} to {highest:,}, not {value!r}")
-    return int(value)
 
 
 def _preset_params(asked: Mapping[str, object], native: Mapping[str, object]) -> dict[str, object]:

@@ -6,10 +6,10 @@ import math
 
 import numpy as np
 
+from conpvrp.problem.errors import whole_within
 from conpvrp.problem.frequencies import Frequency, Weeks
 from conpvrp.problem.instance import Instance
 from conpvrp.problem.limits import MAX_CUSTOMERS
-from conpvrp.solving.settings import whole_within
 
 _SHARES = {Frequency(1): 0.4, Frequency(2): 0.15, Frequency(1, 2): 0.25, Frequency(1, 4): 0.2}
 _WINDOWS = [(0, 240), (120, 360), (240, 480)]

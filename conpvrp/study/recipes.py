@@ -8,9 +8,8 @@ import numpy as np
 from scipy.optimize import minimize
 from scipy.spatial.distance import cdist
 
-from conpvrp.problem.errors import InputError, choose
+from conpvrp.problem.errors import InputError, choose, whole_within
 from conpvrp.problem.instance import Instance
-from conpvrp.solving.settings import whole_within
 
 _MOST = 2000  # visits or customers; the matrix is written out
 _FREQUENCIES = {"weekly": "W", "semiweekly": "S", "mixed": "M"}

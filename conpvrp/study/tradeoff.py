@@ -11,6 +11,7 @@ from typing import Any
 from conpvrp.formats.rule_options import NO_LIMIT, with_rules
 from conpvrp.problem.balance import Balance
 from conpvrp.problem.checker import check
+from conpvrp.problem.errors import number_within
 from conpvrp.problem.evenness import Evenness
 from conpvrp.problem.instance import Instance
 from conpvrp.problem.plan import Route
@@ -18,7 +19,7 @@ from conpvrp.problem.result import Result, Status, vehicle_names
 from conpvrp.solving.api import solve
 from conpvrp.solving.interrupts import stop_on_ctrl_c
 from conpvrp.solving.padding import padding_notes
-from conpvrp.solving.settings import MAX_SECONDS, number_within
+from conpvrp.solving.settings import MAX_SECONDS
 
 _USUAL_SHARES = {"balance": ["30%", "20%", "10%", "5%"], "balance_days": ["75%", "50%", "30%", "20%"]}
 _USUAL_SPREADS = ["3h", "2h", "1h", "30min"]

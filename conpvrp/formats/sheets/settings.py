@@ -24,9 +24,8 @@ from conpvrp.formats.sheets.words import LANGUAGES, plain
 from conpvrp.formats.typed_cells import NumberReader
 from conpvrp.problem import limits
 from conpvrp.problem.calendar import Calendar
-from conpvrp.problem.errors import InputError, blaming, choose
+from conpvrp.problem.errors import InputError, blaming, choose, number_within, whole_within
 from conpvrp.problem.frequencies import WEEKDAYS, Frequency, Weeks
-from conpvrp.solving.settings import number_within, whole_within
 
 Value = TypeVar("Value")
 Pairs = Mapping[str, Any] | Sequence[str] | str
