@@ -73,8 +73,9 @@ def read_stored_plan(
     calendar = instance.calendar if instance else None
     with blaming(source):
         data = read_bytes(Path(source))
-        text = "" if is_workbook(data) else decode(data)
-        if tsplib.looks_like_tours(text):
+        if is_workbook(data):
+            return _sheet_plan(data, instance, is_earlier_month)
+        if tsplib.looks_like_tours(text := decode(data)):
             return StoredPlan(tsplib.parse_tours(text), None)
         if not json_files.looks_like_json(text):
             return _sheet_plan(data, instance, is_earlier_month)
