@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from pathlib import Path
 
-from conpvrp.formats import cordeau, dat, json_files, solomon, taillard, tsplib
+from conpvrp.formats import cordeau, dat, json_files, solomon, taillard, tsplib, vrplib_solution
 from conpvrp.formats.files import decode, read_bytes
 from conpvrp.formats.grids import is_workbook
 from conpvrp.formats.locating import Source, locate
@@ -77,6 +77,8 @@ def read_stored_plan(
             return _sheet_plan(data, instance, is_earlier_month)
         if tsplib.looks_like_tours(text := decode(data)):
             return StoredPlan(tsplib.parse_tours(text), None)
+        if vrplib_solution.looks_like_solution(text):
+            return StoredPlan(vrplib_solution.parse_solution(text, instance), None)
         if not json_files.looks_like_json(text):
             return _sheet_plan(data, instance, is_earlier_month)
         routes, objective, own, not_due = json_files.parse_plan(

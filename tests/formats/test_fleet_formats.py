@@ -149,3 +149,12 @@ def test_the_published_tours_of_a_consistent_tsp_have_their_value():
     path = DATA / "contsp" / "burma14_p3_f50_lH.contsp"
     verdict = conpvrp.check(conpvrp.read(path), conpvrp.read_plan(path.with_suffix(".sol")))
     assert (verdict.ok, verdict.value) == (True, 7308)
+
+
+def test_a_vrplib_solution_is_a_plan(read, tmp_path):
+    instance, path = read(HFVRP), tmp_path / "best.sol"
+    path.write_text("Route #1: 1\nRoute #2:\nRoute #3: 2\nCost: 24.83\n")
+    assert conpvrp.read_plan(path, instance) == [Route(1, 1, ["2"]), Route(1, 3, ["3"])]
+    path.write_text("Route #1: 1\nRoute #2: 3\n")
+    with pytest.raises(InputError, match="line 2: clients are 1 to 2, not '3'"):
+        conpvrp.read_plan(path, instance)
