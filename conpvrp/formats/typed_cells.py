@@ -40,11 +40,14 @@ def id_matcher(ids: Sequence[str]) -> Callable[[object], int | None]:
 class NumberReader:
     """The decimal mark is the one that the unambiguous cells of the file use."""
 
-    def __init__(self, cells: Iterable[object], has_thousands: bool = True) -> None:
+    def __init__(
+        self, cells: Iterable[object], has_thousands: bool = True, languages: Sequence[str] = ("en",)
+    ) -> None:
         texts = [_tidy(cell) for cell in cells if isinstance(cell, str)]
         marks = [_decimal_mark(text) for text in texts if re.fullmatch(r"[-+]?[\d.,]+", text)]
         self.mark = max(".,", key=marks.count) if any(marks) else None
         self._has_thousands = has_thousands
+        self._groupers = "," if "en" in languages else ".,"  # in Spanish, 1.200 is most likely 1200
 
     def number(self, cell: object) -> float:
         if isinstance(cell, int | float) and not isinstance(cell, bool):
@@ -52,7 +55,7 @@ class NumberReader:
         text = "" if isinstance(cell, datetime.date | datetime.time) else _tidy(str(cell))
         mark = _decimal_mark(text)
         if grouped := _GROUPED.fullmatch(text):
-            if self._has_thousands and self.mark is None and grouped[1] == ",":
+            if self._has_thousands and self.mark is None and grouped[1] in self._groupers:
                 raise ValueError(f"'{cell}' can be read in two ways; write it without a thousands separator")
             mark = (self.mark or ".") if self._has_thousands else grouped[1]
         whole, point, fraction = text.rpartition(mark) if mark and mark in text else (text, "", "")

@@ -191,3 +191,9 @@ def test_flags_add_rules_to_an_instance_file(run):
     flags = [[], ["--max-stops", 1], ["--settings", "s.toml"], ["--break", "5@10-30", "--departure", "free"]]
     statuses = [run("check", "a.json", "p.json", "--max-duration", 42, *it).returncode for it in flags]
     assert statuses == [0, 1, 1, 0]
+
+
+def test_a_point_may_group_thousands_under_foreign_titles():
+    with pytest.raises(InputError, match=r"'90\.000' can be read in two ways"):
+        typed("Conductor;Capacidad;Costo fijo\nAna;900;90.000")
+    assert typed("Conductor;Capacidad;Costo fijo\nAna;2,5;90.000").fleet[0].fixed_cost == 90_000

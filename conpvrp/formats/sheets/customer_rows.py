@@ -37,7 +37,8 @@ class CustomerList:
         for row in rows:
             row.cells = {name: settings.decoded(name, cell) for name, cell in row.cells.items()}
         self._numbers = NumberReader(
-            row.cells[name] for row in rows for name in _NUMBERS if name in row.cells
+            (row.cells[name] for row in rows for name in _NUMBERS if name in row.cells),
+            languages=sheet.languages,
         )
         self.locations = Locations(sheet, rows, settings)
         self._require_columns()

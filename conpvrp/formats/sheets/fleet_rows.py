@@ -37,7 +37,9 @@ class FleetList:
             self.sheet.languages = (settings.language.lower(),)
         self.rows, self.usual_shift, self.settings = self._rows(), settings.shift, settings
         cells = [(name, cell) for row in self.rows for name, cell in row.cells.items()]
-        self._numbers = NumberReader(cell for name, cell in cells if name in ("capacity", *COSTS))
+        self._numbers = NumberReader(
+            (cell for name, cell in cells if name in ("capacity", *COSTS)), languages=self.sheet.languages
+        )
         dated = [cell for name, cell in cells if name in ("days", *_DAYS_OFF)]
         self._days, self._ticks = (
             shifts.DaysReader(dated, self.sheet.languages, settings.units),
