@@ -197,3 +197,11 @@ def test_a_point_may_group_thousands_under_foreign_titles():
     with pytest.raises(InputError, match=r"'90\.000' can be read in two ways"):
         typed("Conductor;Capacidad;Costo fijo\nAna;900;90.000")
     assert typed("Conductor;Capacidad;Costo fijo\nAna;2,5;90.000").fleet[0].fixed_cost == 90_000
+
+
+def test_a_placeholder_or_a_pair_of_names_is_no_driver():
+    instance = typed(customers=listing("driver", "Ana", "TBD", "Sin asignar", "Pérez, Luis"))
+    assert [it.vehicle for it in instance.customers] == [1, None, None, 2]
+    for pair in ("Ana/Luis", "Ana or Luis"):
+        with pytest.raises(InputError, match=f"'{pair}' names several"):
+            typed(customers=listing("driver", pair, "Ana", "Luis"))

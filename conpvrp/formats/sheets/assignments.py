@@ -6,13 +6,14 @@ import difflib
 import re
 from collections import Counter
 from collections.abc import Iterator
+from itertools import product
 from typing import Any
 
 from conpvrp.formats.sheets.columns import Row, Sheet, mostly
 from conpvrp.formats.sheets.fleet_columns import NAMES
 from conpvrp.formats.sheets.fleet_rows import FleetList
 from conpvrp.formats.sheets.meanings.amounts import labels
-from conpvrp.formats.sheets.words import plain, spellings
+from conpvrp.formats.sheets.words import pattern, plain, spellings
 from conpvrp.formats.typed_cells import cell_text
 from conpvrp.problem import limits
 
@@ -34,6 +35,11 @@ class Assignments:
             self._learn(fleet)
         else:
             sheet.columns.pop("needs", None)
+        for row, field in product(rows, ("vehicle", "driver")):
+            if (text := plain(row.cells.get(field, ""))) in spellings(
+                "unassigned"
+            ) and text not in self._numbers:
+                del row.cells[field]
         drivers = [row.cells["driver"] for row in rows if "driver" in row.cells]
         if any("vehicle" in row.cells for row in rows) and not any(
             plain(it) in self._numbers for it in drivers
@@ -107,7 +113,16 @@ class Assignments:
         is_shared = len(worded) > len({number for _, number in worded})
         return mostly(lambda it: _NUMBERED.fullmatch(plain(it)), cells) and not is_high and not is_shared
 
+    def _names_several(self, text: str) -> bool:
+        """`Ana/Luis` would be a third driver, beside Ana and Luis."""
+        parts = re.split(rf" ?[/,;+&|] ?| (?:{pattern('or')}|{pattern('and')}) ", text)
+        return len(parts) > 1 and all(it in self._shown for it in parts)
+
     def _vehicles(self, cell: object) -> list[int]:
+        if not self._is_listed and self._names_several(plain(cell)):
+            raise ValueError(
+                f"'{cell_text(cell)}' names several, but one makes all visits; name one, or none"
+            )
         if (text := plain(cell)) in self._numbers:
             return self._numbers[text]
         found, size = _NUMBERED.fullmatch(text), self._size
