@@ -205,3 +205,27 @@ def test_a_placeholder_or_a_pair_of_names_is_no_driver():
     for pair in ("Ana/Luis", "Ana or Luis"):
         with pytest.raises(InputError, match=f"'{pair}' names several"):
             typed(customers=listing("driver", pair, "Ana", "Luis"))
+
+
+def test_dates_and_repeated_drivers_in_a_fleet_draw_warnings(caplog):
+    typed("Driver;Available from;Staff\nAna;2027-01-11;41234\nana;2027-01-12;41235")
+    assert "'Available from' seems to hold dates" in caplog.text and "'Staff' seems" not in caplog.text
+    assert caplog.text.count("has several rows") == 1
+
+
+@pytest.mark.parametrize(
+    ("fleet", "advice"),
+    [
+        ("Driver;Hours\nAna;Mon-Thu 8-17, Fri 8-12", "the same hours each day"),
+        ("Driver;Hours\nAna;8-12, 13-17", "its break"),
+        ("Driver;Start;End\nAna;8;16", "fleet:closes=End"),
+    ],
+)
+def test_hours_that_cannot_be_read_come_with_advice(fleet, advice):
+    with pytest.raises(InputError, match=advice):
+        typed(fleet)
+
+
+def test_bare_hours_are_read_once_their_columns_are_named():
+    instance = typed("Driver;Start;End\nAna;9;16", column=["fleet:opens=Start", "fleet:closes=End"])
+    assert instance.fleet[0].hours == (60, 480)

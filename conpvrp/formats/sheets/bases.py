@@ -10,7 +10,7 @@ from typing import Any
 from conpvrp.formats.sheets.columns import Row
 from conpvrp.formats.sheets.customer_rows import CustomerList
 from conpvrp.formats.sheets.fleet_rows import FleetList
-from conpvrp.formats.sheets.meanings import points
+from conpvrp.formats.sheets.meanings import hours, points
 from conpvrp.formats.sheets.questions import Question
 from conpvrp.formats.sheets.settings import SheetSettings
 from conpvrp.formats.sheets.words import concepts, plain, spellings
@@ -83,6 +83,10 @@ class Bases:
             self.others.append({"id": cell_text(cell)})
             return cell_text(cell)
         hint = suggestion(text, dict.fromkeys([*known, DEPOT, ANYWHERE]))
+        with suppress(ValueError):
+            hours.clock_minutes(cell)
+            option = f"fleet:{'closes' if field == 'end' else 'opens'}={row.sheet.title(field)}"
+            hint = f'if it is a time, give --column "{option}"'
         raise ValueError(
             f"'{cell_text(cell)}' is neither coordinates nor a depot row (addresses are not looked"
             f" up); {hint}"

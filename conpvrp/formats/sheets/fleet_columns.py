@@ -9,7 +9,7 @@ from dataclasses import replace
 from conpvrp.formats.grids import Grid
 from conpvrp.formats.sheets.columns import Sheet, Vocabulary
 from conpvrp.formats.sheets.customer_columns import CUSTOMER_COLUMNS, add_weekday_columns
-from conpvrp.formats.sheets.meanings import hours, shifts
+from conpvrp.formats.sheets.meanings import hours, shifts, week_hours
 from conpvrp.formats.sheets.words import concepts, plain
 from conpvrp.problem.errors import InputError
 
@@ -60,7 +60,7 @@ FLEET_COLUMNS = Vocabulary(
     fits={
         "opens": hours.looks_like_time,
         "closes": hours.looks_like_time,
-        "hours": lambda cell: hours.spans(cell, "24h"),
+        "hours": lambda cell: week_hours.week(cell, "24h"),
         "break": shifts.pause,
     },
     topic="fleet",

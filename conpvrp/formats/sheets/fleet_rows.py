@@ -84,7 +84,7 @@ class FleetList:
         return int(number)
 
     def _shift(self, row: Row) -> hours.Span | None:
-        usual, span = self.usual_shift, row.read("hours", working_hours)
+        usual, span = self.usual_shift, row.read("hours", _one_stretch)
         if "hours" not in row.cells and {"opens", "closes"} & set(row.cells):
             first, last = (row.read(it, hours.clock_minutes) for it in ("opens", "closes"))
             text = _span_text(usual[0] if first is None else first, usual[1] if last is None else last)
@@ -145,6 +145,15 @@ class FleetList:
             for day in range(1, self.settings.horizon.days + 1)
             if any(names(it, day) for it in off if it) or not all(names(it, day) for it in works if it)
         ]
+
+
+def _one_stretch(cell: object) -> hours.Span:
+    try:
+        return working_hours(cell)
+    except ValueError as error:
+        raise ValueError(
+            f"{error}; a vehicle has the same hours each day, and columns for its break and its days off"
+        ) from None
 
 
 def _is_blank(field: str, cell: object) -> bool:

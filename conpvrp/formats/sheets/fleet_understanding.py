@@ -2,10 +2,15 @@
 
 from __future__ import annotations
 
+from collections import Counter
 from collections.abc import Iterator
 
+from conpvrp.formats.sheets.columns import mostly
 from conpvrp.formats.sheets.customer_columns import unused_rules
 from conpvrp.formats.sheets.fleet_rows import FleetList
+from conpvrp.formats.sheets.meanings.dates import possible_dates
+from conpvrp.formats.sheets.words import plain
+from conpvrp.formats.typed_cells import cell_text
 from conpvrp.problem.calendar import Calendar
 from conpvrp.problem.fleet import VehicleType
 from conpvrp.problem.frequencies import WEEKDAYS, weekdays_text
@@ -15,12 +20,22 @@ _MOST_ENTRIES = 60
 
 
 def fleet_doubts(fleet: FleetList) -> Iterator[str]:
-    for title, kind in unused_rules(fleet.sheet):
+    sheet = fleet.sheet
+    dated = {sheet.titles[it]: "dates" for it in sheet.unused_columns if mostly(_is_date, sheet.sample(it))}
+    for title, kind in (dict(unused_rules(sheet)) | dated).items():
         yield (
             f"the fleet's column '{title}' seems to hold {kind}, but sets no rule; if it should, see --column"
         )
+    drivers = Counter(plain(row.cells["driver"]) for row in fleet.rows if "driver" in row.cells)
+    for row in fleet.rows:
+        if drivers.pop(plain(name := row.cells.get("driver", "")), 0) > 1:
+            yield f"the driver '{name}' has several rows, and each is a vehicle of its own"
     if fleet.idle_weekdays:
         yield f"nobody is planned on {weekdays_text(tuple(sorted(fleet.idle_weekdays)))}; see --working-days"
+
+
+def _is_date(cell: object) -> bool:
+    return not cell_text(cell).isdigit() and bool(possible_dates(cell))
 
 
 def fleet_lines(instance: Instance, fleet: FleetList | None) -> Iterator[tuple[str, str]]:
