@@ -229,3 +229,8 @@ def test_hours_that_cannot_be_read_come_with_advice(fleet, advice):
 def test_bare_hours_are_read_once_their_columns_are_named():
     instance = typed("Driver;Start;End\nAna;9;16", column=["fleet:opens=Start", "fleet:closes=End"])
     assert instance.fleet[0].hours == (60, 480)
+
+
+def test_homes_are_named_as_places():
+    instance = typed("Driver;Home\nAna;6.1, -75.5\nLuis;6.15, -75.5\nEva;6.15, -75.5\nJo;north")
+    assert [it.name for it in instance.bases] == [None, "Ana's home", "home"]

@@ -34,6 +34,7 @@ class Bases:
         self._ids = {plain(it[key]): it["id"] for key in ("name", "id") for it in rows[::-1] if it[key]}
         self._match = id_matcher(list(self._ids))
         self.in_use: set[str] = set()
+        self._added: set[str] = set()
 
     def place_vehicles(self, fleet: FleetList) -> None:
         for row, entry in zip(fleet.rows, fleet.entries, strict=True):
@@ -41,6 +42,7 @@ class Bases:
             home = self._pair(row, "", owner) or row.read(
                 "home", partial(self._named, row, "home", owner, None)
             )
+            self._name_home(home, entry["name"])
             start = row.read("start", partial(self._named, row, "start", owner, home)) or home or DEPOT
             end = self._pair(row, "end-", f"{owner} end") or row.read(
                 "end", partial(self._named, row, "end", f"{owner} end", home or start)
@@ -62,6 +64,12 @@ class Bases:
             flag = ",".join(self._axes).upper()
             raise InputError(f"where is the depot? Give --depot {flag}, or a row with the id 'depot'")
         return place
+
+    def _name_home(self, label: str | None, owner: str | None) -> None:
+        """Its id is the owner's name, which a route sheet would show as a place."""
+        for place in self.others:
+            if place["id"] == label and label in self._added:
+                place["name"] = f"{owner}'s home" if owner == label and "name" not in place else "home"
 
     def _named(self, row: Row, field: str, owner: str, home: str | None, cell: object) -> str:
         text, known = plain(cell), list(self._ids)
@@ -130,4 +138,5 @@ class Bases:
         taken = {DEPOT, ANYWHERE, *self._listed.row_of, *(it["id"] for it in self.others)}
         labels = chain([owner], (f"{owner} home {n}".removesuffix(" 1") for n in count(1)))
         self.others.append(place | {"id": (label := next(it for it in labels if it not in taken))})
+        self._added.add(label)
         return label
