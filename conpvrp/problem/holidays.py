@@ -43,7 +43,7 @@ def with_holidays(
     if not inside:
         return instance
     calendar = calendar.replace(holidays=sorted((dict(calendar.holidays) | inside).items()))
-    mover = _Mover(calendar, instance.days, drop)
+    mover = _Mover(instance, calendar, drop)
     customers = [mover.moved(it, (weekdays or {}).get(it.id)) for it in instance.customers]
     if not any(customers):
         raise InputError("holidays: no visit is left outside them")
@@ -51,8 +51,9 @@ def with_holidays(
 
 
 class _Mover:
-    def __init__(self, calendar: Calendar, days: int, drop: bool) -> None:
-        self._dates = {day: calendar.date(day) for day in range(1, days + 1)}
+    def __init__(self, instance: Instance, calendar: Calendar, drop: bool) -> None:
+        self._instance = instance
+        self._dates = {day: calendar.date(day) for day in range(1, instance.days + 1)}
         self._off, self._drop = calendar.holiday_days, drop
         self._usual = lru_cache(None)(self._usual_patterns)  # most customers share their patterns
 
@@ -70,15 +71,32 @@ class _Mover:
             for day, date in self._dates.items()
             if day not in self._off and date.weekday() not in weekdays.closed and _is_open(customer, day)
         )
-        usual = self._usual(patterns, free, weekdays.allowed)
+        usual = self._usual(patterns, free, weekdays.allowed, self._rotas(customer))
         kept = [days for each in usual for days in each.instead]
         return customer.replace(patterns=kept, usual_patterns=usual) if kept else None
 
+    def _rotas(self, customer: Customer) -> frozenset[Days]:
+        """The days off of each kind of vehicle that may serve it."""
+        instance = self._instance
+        kinds = (
+            instance.vehicle_types[customer.vehicle - 1 : customer.vehicle]
+            if customer.vehicle
+            else instance.fleet
+        )
+        return frozenset(it.days_off for it in kinds if set(customer.needs) <= set(it.skills))
+
+    def _staffed(self, days: Days, free: Days, rotas: frozenset[Days]) -> Days:
+        """The free days of the vehicles that can make the pattern's other visits."""
+        able = [off for off in rotas if self._off.issuperset(set(off) & set(days))]
+        return tuple(day for day in free if not able or any(day not in off for off in able))
+
     def _usual_patterns(
-        self, patterns: tuple[Days, ...], free: Days, allowed: frozenset[int]
+        self, patterns: tuple[Days, ...], free: Days, allowed: frozenset[int], rotas: frozenset[Days]
     ) -> list[UsualPattern]:
         most = min(_MOST_STAND_INS, MAX_PATTERNS // len(patterns))
-        found = {days: self._stand_ins(days, free, allowed, most) for days in patterns}
+        found = {
+            days: self._stand_ins(days, self._staffed(days, free, rotas), allowed, most) for days in patterns
+        }
         if not self._drop:  # a pattern must not be the cheaper for a visit that has nowhere to go
             least = min(len(days) - len(it) for days in patterns for it in found[days])
             found = {days: [it for it in found[days] if len(days) - len(it) == least] for days in patterns}

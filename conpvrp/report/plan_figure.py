@@ -88,7 +88,8 @@ def _day_title(instance: Instance, result: Result, day: int) -> str:
     if instance.calendar and routes:
         first, last = min(it.begin for it in routes), max(it.end for it in routes)
         return f"{title}, {instance.calendar.clock(first)} to {instance.calendar.clock(last)}"
-    return title
+    is_holiday = instance.calendar and day in instance.calendar.holiday_days
+    return f"{title}, holiday" if is_holiday else title
 
 
 def _show_clock(axes: Axes, calendar: Calendar, length: float) -> None:

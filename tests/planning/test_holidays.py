@@ -128,3 +128,11 @@ def test_a_list_with_holidays(run, shops):
     assert run("check", shops, "plan.json", *options).returncode == 0
     dropped = read_sheet(shops, start_date="2027-01-04", holidays="CO", holiday_visits="drop")
     assert (1, 11, 16) in dropped.customers[0].patterns
+
+
+def test_a_visit_moves_to_a_day_on_which_its_driver_works():
+    """It went only to the nearest days, all of them days off, and the month was proved infeasible."""
+    part_time = {"days_off": [2, 3, 5, 7, 8, 10]}
+    instance = with_holidays(month([WEEKLY], weeks=2, allowed=frozenset({0}), fleet=[part_time]), on(7))
+    assert instance.customers[0].patterns == ((1, 9),)
+    assert solve(instance, **QUICK).value is not None
