@@ -196,12 +196,21 @@ def _day_violations(say: Wording, customer: Customer, visits: Sequence[Route]) -
     nearest = min(customer.patterns, key=lambda pattern: len(counts.keys() ^ set(pattern)))
     name, size = say.customer(customer.id), len(counts.keys() ^ set(nearest))
     if counts:
-        cause = (
-            f"is visited on {say.days(sorted(counts), 'days')}; its nearest pattern is {say.days(nearest)}"
+        yield Violation(
+            "pattern", f"{name} {_off_pattern(say, set(counts), set(nearest))}", size, customer=customer.id
         )
-        yield Violation("pattern", f"{name} {cause}", size, customer=customer.id)
     else:
         yield Violation("unvisited", f"{name} is never visited", size, customer=customer.id)
+
+
+def _off_pattern(say: Wording, days: set[int], nearest: set[int]) -> str:
+    """Dates are long, so those that the two share are left out."""
+    if not (say.instance.calendar and days & nearest):
+        visited, pattern = say.days(sorted(days), "days"), say.days(sorted(nearest))
+        return f"is visited on {visited}; its nearest pattern is {pattern}"
+    sides = {"is visited": days - nearest, "is not visited": nearest - days}
+    told = " and ".join(f"{verb} on {say.days(sorted(it))}" for verb, it in sides.items() if it)
+    return f"{told}, unlike its nearest pattern"
 
 
 def _vehicle_violations(say: Wording, customer: Customer, visits: Sequence[Route]) -> Iterator[Violation]:
@@ -251,7 +260,7 @@ def _lopsided(deviation: float, limit: float) -> str:
     """With as many decimals as it takes to show the excess."""
     side, excess = "above" if deviation > 0 else "below", abs(deviation) - limit
     decimals = max(0, math.ceil(-math.log10(100 * excess)))
-    return f"works {abs(deviation):.{decimals}%} {side} the fleet's load, and {100 * limit:g}% is allowed"
+    return f"works {abs(deviation):.{decimals}%} {side} a fair share, and {100 * limit:g}% is allowed"
 
 
 def _on(

@@ -73,7 +73,7 @@ def plan_page(instance: Instance, result: Result) -> str:
     return page(
         "plan.html",
         name=instance.name or "Plan",
-        period=f"{data['days'][0]} to {data['days'][-1]}",
+        period=" to ".join(dict.fromkeys([data["days"][0], data["days"][-1]])),
         verdict=_verdict(result),
         is_sound=result.status in (Status.OPTIMAL, Status.FEASIBLE),
         figures={} if result.value is None else figures,

@@ -136,3 +136,10 @@ def test_a_visit_moves_to_a_day_on_which_its_driver_works():
     instance = with_holidays(month([WEEKLY], weeks=2, allowed=frozenset({0}), fleet=[part_time]), on(7))
     assert instance.customers[0].patterns == ((1, 9),)
     assert solve(instance, **QUICK).value is not None
+
+
+def test_a_missed_pattern_is_told_by_the_dates_that_differ():
+    verdict = check(month([WEEKLY]), [Route(day, 1, ["c0"]) for day in (1, 7, 11, 16)])
+    assert str(verdict.violations[0]) == (
+        "c0 is visited on Tue 2027-01-12 and is not visited on Mon 2027-01-11, unlike its nearest pattern"
+    )

@@ -116,9 +116,9 @@ def test_a_route_that_overruns_is_not_blamed_for_spreads():
 def test_balance_counts_idle_vehicles_and_empty_shifts():
     instance, routes = line("a", "c", vehicles=2, balance={"vehicles": 0.1, "days": 1.5})
     assert [(it.kind, it.size, str(it)) for it in check(instance, routes).violations] == [
-        ("balance", 0.9, "vehicle 1 works 100% above the fleet's load, and 10% is allowed"),
-        ("balance", 0.9, "vehicle 2 works 100% below the fleet's load, and 10% is allowed"),
-        ("balance-days", 0.5, "day 2, vehicle 1: works 200% above the fleet's load, and 150% is allowed"),
+        ("balance", 0.9, "vehicle 1 works 100% above a fair share, and 10% is allowed"),
+        ("balance", 0.9, "vehicle 2 works 100% below a fair share, and 10% is allowed"),
+        ("balance-days", 0.5, "day 2, vehicle 1: works 200% above a fair share, and 150% is allowed"),
     ]
 
 

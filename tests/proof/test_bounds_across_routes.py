@@ -83,7 +83,7 @@ def test_a_partial_plan_keeps_the_balance():
     instance = shops(10, -10, 50, vehicles=2, balance={"vehicles": 0.1})
     result = solve(instance, partial=True, start=[Route(1, 1, ["1"]), Route(1, 2, ["2"])], **QUICK)
     assert (result.status, result.value, list(result.reasons)) == ("partial", 40, ["3"])
-    assert "the fleet's load" in result.reasons["3"]
+    assert "a fair share" in result.reasons["3"]
 
 
 def test_a_partial_plan_keeps_the_spreads():
