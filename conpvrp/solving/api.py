@@ -15,6 +15,7 @@ from conpvrp.problem.plan import Route
 from conpvrp.problem.result import Progress, Result
 from conpvrp.problem.rhythm import only_due, sequel_of
 from conpvrp.solving.interrupts import stop_on_ctrl_c
+from conpvrp.solving.nearness import near_misses_among
 from conpvrp.solving.padding import padding_notes
 from conpvrp.solving.partial import plan_partially
 from conpvrp.solving.replanning import compared_result
@@ -85,7 +86,7 @@ def solve(
     request = Request(_routes(start), smallest_fleet, sequel.routes if sequel else None, max_changes)
     with stop_on_ctrl_c(tracker.interrupt), _in_our_terms():
         (plan_partially if partial else plan_whole_cycles)(tracker, request)
-    if tracker.value is None:
+    if tracker.value is None and not partial and not near_misses_among(tracker.notes):
         tracker.note("--partial gives the plan that leaves out the fewest visits.")
     tracker.notes += padding_notes(tracker.instance, tracker.routes)
     return compared_result(tracker, sequel) if sequel else tracker.result()

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 
 from conpvrp.problem.balance import Balance
 from conpvrp.problem.checker import Verdict
@@ -24,6 +24,10 @@ def near_miss_notes(instance: Instance, verdict: Verdict) -> list[str]:
     if notes and kinds - _KINDS:
         notes.append(f"{NEAR_MISS} breaks other rules too, so that may not be enough.")
     return notes
+
+
+def near_misses_among(notes: Iterable[str]) -> list[str]:
+    return [note for note in notes if note.startswith(NEAR_MISS)]
 
 
 def _balance_notes(instance: Instance, verdict: Verdict, kinds: set[str]) -> Iterator[str]:

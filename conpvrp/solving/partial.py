@@ -15,6 +15,7 @@ from conpvrp.problem.plan import Route
 from conpvrp.proof.cheap_bounds import CheapBounds
 from conpvrp.proof.lone_customers import lone_obstacles
 from conpvrp.solving.misfits import NO_ROOM, Fitter
+from conpvrp.solving.nearness import near_misses_among
 from conpvrp.solving.request import Request
 from conpvrp.solving.tracker import Tracker
 from conpvrp.solving.whole_cycles import plan_whole_cycles
@@ -36,18 +37,26 @@ def plan_partially(tracker: Tracker, request: Request) -> None:
         found = tracker.side_run(_without(whole, reasons), _FIRST_SHARE * tracker.remaining, gap=1.0)
         plan_whole_cycles(found, request)
         if found.value is None:
+            near_misses = near_misses_among(found.notes)
             found, is_fewest = _choose(tracker, found.instance, request)
+            if whole.balance and not found.routes and not is_fewest:  # no work at all is perfectly even
+                return _give_up(tracker, near_misses)
             misfits = [it for it in found.instance.left_out_of(found.routes) if it.skip_cost]
         plan, whole = found.routes, whole.replace(vehicles=found.instance.vehicles)
     tracker.leave_out(whole, reasons | {it.id: "" for it in misfits})
     _plan_the_rest(tracker, request, plan)
     if tracker.value is None:
         tracker.leave_out(whole, {})
-        return tracker.note("No plan was found that keeps the balance for those who fit.")
+        return _give_up(tracker, [])
     if misfits:
         _fit_or_explain(tracker, whole, reasons, [it.id for it in misfits], request)
     if tracker.reasons:
         tracker.notes.insert(0, _summary(whole, tracker.reasons, is_fewest))
+
+
+def _give_up(tracker: Tracker, near_misses: Sequence[str]) -> None:
+    for note in ("No plan was found that keeps the balance for those who fit.", *near_misses):
+        tracker.note(note)
 
 
 def _choose(tracker: Tracker, instance: Instance, request: Request) -> tuple[Tracker, bool]:

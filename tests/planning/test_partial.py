@@ -117,3 +117,11 @@ def test_render_keeps_the_reasons(run, shops, stored):
     solved = json.loads(run("solve", shops, *short_day, "--partial", "--out", stored, "--json").stdout)
     assert run("render", shops, stored, *short_day, "--out", "again.json").returncode == 1
     assert json.loads(Path("again.json").read_bytes())["reasons"] == solved["reasons"] != {}
+
+
+def test_a_balance_out_of_reach_does_not_leave_everyone_out():
+    instance = town(shop("a", 1), shop("b", 50), vehicles=2, balance={"vehicles": 0.1})
+    for partial in (True, False):
+        result = solve(instance, partial=partial, **QUICK)
+        assert (result.status, result.skipped) == ("unknown", ())
+        assert "try --balance 97%" in result.notes[-1]
