@@ -13,7 +13,9 @@ from conpvrp.problem.judging import changes_from
 from conpvrp.problem.plan import Route
 from conpvrp.problem.result import Result
 from conpvrp.problem.rhythm import Sequel
+from conpvrp.problem.wording import wording
 from conpvrp.solving.methods import METHODS, auto, take_cheap_bounds
+from conpvrp.solving.nearness import NEAR_MISS, near_misses_among
 from conpvrp.solving.tracker import Tracker
 
 _ENOUGH_ITERATIONS = 30_000  # per customer; no proof can end this search
@@ -29,16 +31,18 @@ def replan(tracker: Tracker, previous: Sequence[Route], most: int | None) -> Non
         tracker.note("No customer is in the previous plan, so there was nothing to keep.")
     if not take_cheap_bounds(tracker):
         return
-    kept = _keep_everyone(tracker, previous, 0.3 if most else 1.0 if most == 0 else 0.5)
+    pinned = _keep_everyone(tracker, previous, 0.3 if most else 1.0 if most == 0 else 0.5)
     homes = homes_in(tracker.instance, assignments(previous), tracker.routes)
     if most:
         _try_without_limit(tracker, homes, most)
         _search(tracker, previous, homes, most, 1.0)
-    elif most is None and kept is None:
+    elif most is None and pinned.value is None:
         _move_few(tracker, previous, homes)
     elif most is None and not tracker.stopped_by:
         _search(tracker, previous, homes, 0, 1.0)
     if tracker.value is None:
+        for note in near_misses_among(pinned.notes):
+            tracker.note(note.replace(NEAR_MISS, f"{NEAR_MISS} that moves nobody"))
         tracker.note("A higher limit on changes, or another vehicle, may help.")
 
 
@@ -67,8 +71,8 @@ def compared_result(tracker: Tracker, sequel: Sequel) -> Result:
     return replace(tracker.result(), changes=changes, saved=saved, not_due=next_visits)
 
 
-def _keep_everyone(tracker: Tracker, previous: Sequence[Route], share: float) -> float | None:
-    """The value of the best plan found that moves nobody."""
+def _keep_everyone(tracker: Tracker, previous: Sequence[Route], share: float) -> Tracker:
+    """The run that moves nobody."""
     pinned = tracker.side_run(_pinned(tracker.instance, assignments(previous)), share * tracker.remaining)
     METHODS[tracker.settings.method](pinned, list(previous))
     tracker.solver_version = pinned.solver_version
@@ -77,11 +81,13 @@ def _keep_everyone(tracker: Tracker, previous: Sequence[Route], share: float) ->
         tracker.unmoved = pinned.routes
     if pinned.is_settled:
         tracker.stopped_by = "other-limit"
-        outcome = f"no plan below {pinned.bound:,.6g}" if pinned.value is not None else "no plan"
+        outcome = "no plan"
+        if pinned.value is not None:
+            outcome += f" below {wording(tracker.instance).value(tracker.objective, pinned.bound)}"
         tracker.note(f"Proved: {outcome} keeps every customer on its vehicle and days.")
     elif pinned.value is None:
         tracker.note("No plan was found that keeps every customer on its vehicle and days.")
-    return pinned.value
+    return pinned
 
 
 def _try_without_limit(tracker: Tracker, homes: Mapping[str, Home], most: int) -> None:

@@ -150,3 +150,13 @@ def test_a_shorter_order_is_shorter_on_one_way_streets_too():
     assert (np.sort(orders) == np.arange(9)).all()
     assert lengths.max() < length - 0.01
     assert (np.diff(lengths) > -1e-12).all()
+
+
+def test_replanning_says_how_near_it_came_to_a_balance():
+    customers = [{"id": str(x), "x": x, "y": 0, "patterns": [[1]]} for x in (10, 30)]
+    instance = Instance(
+        days=1, vehicles=2, depot={"x": 0, "y": 0}, customers=customers, balance={"vehicles": 0.1}
+    )
+    previous = [Route(1, 1, ["10"]), Route(1, 2, ["30"])]
+    result = solve(instance, previous=previous, max_changes=1, method="search", iterations=200, threads=1)
+    assert "that moves nobody has vehicles within 50%" in " ".join(result.notes)
