@@ -38,6 +38,7 @@ def check(
         int | None, typer.Option(metavar="N", help="How many of them may move.  [default: any number]")
     ] = None,
     as_json: options.AsJson = False,
+    partial: options.Partial = False,
     *,
     sheet_options: loading.SheetOptions,
 ) -> None:
@@ -47,7 +48,9 @@ def check(
     from conpvrp.problem.rhythm import sequel_of
     from conpvrp.report.text import verdict_text
 
-    instance, routes, is_open = _open(source, plan, vehicles, rounding, sheet_options)
+    instance, routes, is_open = _open(
+        source, plan, vehicles, rounding, loading.with_partial(sheet_options, partial)
+    )
     earlier = None if previous is None else read_stored_plan(previous, instance, is_earlier_month=True)
     if earlier and is_open:  # a vehicle that was emptied is not thereby gone
         instance = instance.with_fleet_of([*routes, *earlier])
@@ -78,6 +81,7 @@ def render(
     objective: PlanObjective = None,
     vehicles: options.Fleet = None,
     rounding: options.Rounding = None,
+    partial: options.Partial = False,
     *,
     sheet_options: loading.SheetOptions,
 ) -> None:
@@ -87,7 +91,9 @@ def render(
     from conpvrp.report.text import verdict_text
 
     overwriting.refuse_overwriting(out, [source, plan, *loading.files_of(sheet_options)])
-    instance, routes, _ = _open(source, plan, vehicles, rounding, sheet_options)
+    instance, routes, _ = _open(
+        source, plan, vehicles, rounding, loading.with_partial(sheet_options, partial)
+    )
     verdict = conpvrp.check(instance, routes, objective or routes.objective)
     for path in out:
         overwriting.refuse_replacing_input(path)

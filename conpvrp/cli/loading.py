@@ -168,6 +168,10 @@ def load_for_solving(
     return instance, earlier, size is None and (vehicles is not None or (is_open and earlier is None))
 
 
+def with_partial(sheet_options: SheetOptions, partial: bool) -> SheetOptions:
+    return sheet_options | {"partial": True} if partial else sheet_options
+
+
 def with_stored(sheet_options: SheetOptions) -> SheetOptions:
     """The options given, and under them those of `--settings`."""
     from conpvrp.formats.settings_file import read_settings

@@ -71,3 +71,8 @@ def native_params(pairs: Iterable[str] | None, flag: str = "--param") -> dict[st
             raise InputError(f"{flag}: should be NAME=VALUE, not '{pair}'")
         params[name.strip()] = value.strip()
     return params
+
+
+Partial = Annotated[
+    bool, typer.Option("--partial", help="Sheets: Accept customers who are never open when they are due.")
+]

@@ -58,6 +58,7 @@ def solve(
     for path in outputs:
         require_result_path(path)
         overwriting.refuse_replacing_input(path)
+    sheet_options = loading.with_partial(sheet_options, partial)
     instance, earlier, is_open = loading.load_for_solving(source, vehicles, rounding, previous, sheet_options)
     for path in outputs:
         require_result_path(path, instance)

@@ -6,7 +6,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from conpvrp import Balance, Customer, InputError, Instance, Route, check, read, read_sheet
+from conpvrp import Balance, Customer, InputError, Instance, Route, check, read, read_sheet, solve
 from conpvrp.solving.nearness import near_miss_notes
 from conpvrp.solving.padding import padded_routes, padding_notes
 from conpvrp.solving.shortcuts import shorter_orders

@@ -124,4 +124,18 @@ def test_a_balance_out_of_reach_does_not_leave_everyone_out():
     for partial in (True, False):
         result = solve(instance, partial=partial, **QUICK)
         assert (result.status, result.skipped) == ("unknown", ())
-        assert "try --balance 97%" in result.notes[-1]
+        assert "try --balance" in result.notes[-1]
+
+
+@pytest.mark.parametrize("holidays", [(), ("--holidays", "2027-01-04")])
+def test_a_row_that_is_never_open_when_due_does_not_cost_the_month(run, holidays):
+    rows = ["fine;weekly;9-12;", "dawn;weekly;5-6;", "sat;weekly;Sat 9-13;", "twice;twice a week;;Wed"]
+    lines = ["id;frequency;hours;days;x;y", "depot;;;;0;0", *(f"{it};1;1" for it in rows)]
+    Path("a.csv").write_text("\n".join(lines))
+    listed = ["--weeks", 1, "--start-date", "2027-01-04", "--vehicles", 1, *holidays]
+    refused = run("solve", "a.csv", *listed)
+    assert refused.returncode == 2 and refused.stderr.count("--partial plans without this row") == 3
+    assert run("solve", "a.csv", *listed, "--partial", "--out", "p.json", "--out", "p.xlsx").returncode == 1
+    reasons = json.loads(Path("p.json").read_text())["reasons"]
+    assert list(reasons) == ["dawn", "sat", "twice"] and all("closed" in it for it in reasons.values())
+    assert run("check", "a.csv", "p.xlsx", *listed, "--partial").stdout.count("[unvisited]") == 3

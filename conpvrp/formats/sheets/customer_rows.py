@@ -98,11 +98,14 @@ class CustomerList:
             self.depot_has_hours |= bool(set(HOUR_FIELDS) & set(row.cells))
             return None
         windows = self.hours.by_weekday(row)
+        hours = self.hours.fields(windows)
+        days = self.days.fields(row, tuple(day for day, it in windows.items() if not it))
         return place | {
             "id": label,
             "service": self._settings.service if place["service"] is None else place["service"],
-            **self.days.fields(row, tuple(day for day, it in windows.items() if not it)),
-            **self.hours.fields(windows),
+            **days,
+            **hours,
+            "day_windows": hours.get("day_windows", {}) | days.get("day_windows", {}),
             "demand": row.read("demand", lambda cell: amount(cell, self._numbers)),
             "skip_cost": row.read("skip-cost", lambda cell: money(cell, self._numbers)),
             "max_spread": row.read("max-spread", self.spread.minutes),

@@ -5,11 +5,12 @@ from __future__ import annotations
 import math
 from collections import Counter
 from functools import cache
+from typing import Any
 
 from conpvrp.formats.sheets.columns import Row, Sheet
 from conpvrp.formats.sheets.hour_columns import HOUR_FIELDS, hour_field
 from conpvrp.formats.sheets.meanings import hours, week_hours
-from conpvrp.formats.sheets.settings import SheetSettings
+from conpvrp.formats.sheets.settings import LEAVE_OUT, SheetSettings
 from conpvrp.formats.sheets.words import plain, spellings
 
 Windows = tuple[tuple[float, float | None], ...]
@@ -39,19 +40,21 @@ class OpeningHours:
         windows = {day: _windows(week[day], shift) for day in working}
         if not any(windows.values()):  # hours after the working day stay, so the solve says why they fail
             windows = {day: _windows(week[day], (shift[0], max(shift[1], hours.DAY)))[:1] for day in working}
-        if any(windows.values()):
+        if any(windows.values()) or self._settings.partial:
             return windows
         cause = f"closes before work begins at {self._settings.calendar.clock(0)}; see --hours"
         if not any(week[day] for day in working):
-            cause = f"is never open{' on a working day' * any(week.values())}; take the row out of the list"
-        row.complain(next(it for it in ("hours", "closes", *HOUR_FIELDS) if it in row.cells), cause)
+            cause = f"is never open{' on a working day' * any(week.values())}"
+        row.complain(
+            next(it for it in ("hours", "closes", *HOUR_FIELDS) if it in row.cells), cause + LEAVE_OUT
+        )
         return {}
 
-    def fields(self, by_weekday: dict[int, Windows]) -> dict[str, object]:
+    def fields(self, by_weekday: dict[int, Windows]) -> dict[str, Any]:
         """One plain window stays one, since the patterns already avoid the closed days."""
         kinds = Counter(filter(None, by_weekday.values()))
         usual = kinds.most_common(1)[0][0] if kinds else _ALL_DAY
-        fields: dict[str, object] = {"windows": usual} if len(usual) > 1 else {"window": usual[0]}
+        fields: dict[str, Any] = {"windows": usual} if len(usual) > 1 else {"window": usual[0]}
         if len(kinds) > 1 or len(usual) > 1:
             calendar, days = self._settings.calendar, range(1, self._settings.horizon.days + 1)
             by_day = {day: by_weekday[calendar.date(day).weekday()] for day in days}

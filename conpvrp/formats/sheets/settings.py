@@ -30,6 +30,7 @@ from conpvrp.solving.settings import number_within, whole_within
 
 Value = TypeVar("Value")
 Pairs = Mapping[str, Any] | Sequence[str] | str
+LEAVE_OUT = "; --partial plans without this row"
 _RUSH_SPEED = 0.7
 _LONGEST_NIGHT = 14 * 60  # a longer one is more likely a day whose ends are swapped
 _UNITS = {
@@ -84,6 +85,7 @@ class SheetSettings:
     holidays: str | datetime.date | Sequence[str | datetime.date] = ()
     holiday_visits: str = "move"
     fleet: str | os.PathLike[str] | None = None
+    partial: bool = False  # then a customer who is never open when it is due is no error
     rules: tuple[tuple[str, Any], ...] = ()  # those of RULE_OPTIONS that are given
 
     @classmethod

@@ -4,12 +4,13 @@ from __future__ import annotations
 
 from collections import Counter
 from functools import cache
+from typing import Any
 
 from conpvrp.formats.sheets.columns import Row, Sheet
 from conpvrp.formats.sheets.hour_columns import DAY_FIELDS
 from conpvrp.formats.sheets.meanings.frequencies import FrequencyReader, unit_in
 from conpvrp.formats.sheets.meanings.weekdays import weekday_choices, weekdays
-from conpvrp.formats.sheets.settings import SheetSettings
+from conpvrp.formats.sheets.settings import LEAVE_OUT, SheetSettings
 from conpvrp.formats.sheets.ticks import Ticks
 from conpvrp.formats.sheets.words import plain, spellings
 from conpvrp.formats.typed_cells import cell_text
@@ -30,7 +31,7 @@ class VisitDays:
         self.understood: Counter[tuple[str, Frequency]] = Counter()
         self.weekdays: dict[int, holidays.Weekdays] = {}  # by row
 
-    def fields(self, row: Row, shut: Weekdays = ()) -> dict[str, object]:
+    def fields(self, row: Row, shut: Weekdays = ()) -> dict[str, Any]:
         """`shut` are the weekdays without opening hours."""
         problems = row.sheet.problem_count
         named = row.read("days", self._choices)
@@ -45,10 +46,18 @@ class VisitDays:
         self.weekdays[row.number] = holidays.Weekdays(frozenset(allowed), frozenset(closed))
         if named and len(named) > 1 and {len(each) for each in named} == {frequency.visits} != {1}:
             frequency = Frequency(None, frequency.weeks, named)  # twice a week, on Mon+Wed or Tue+Fri
-        if not (patterns := self._patterns(frequency, frozenset(allowed))):
-            self._explain_misfit(row, frequency, allowed)
-        is_cut = self._settings.horizon.count % frequency.weeks
-        return {"patterns": patterns, "cycle": frequency.weeks if is_cut else None}
+        cycle = frequency.weeks if self._settings.horizon.count % frequency.weeks else None
+        if patterns := self._patterns(frequency, frozenset(allowed)):
+            return {"patterns": patterns, "cycle": cycle}
+        patterns = self._patterns(frequency, frozenset(self._settings.horizon.working_days))
+        if not (patterns and self._settings.partial):
+            self._explain_misfit(row, frequency, allowed, LEAVE_OUT * bool(patterns))
+        return {"patterns": patterns, "cycle": cycle, "day_windows": self._closed_but_for(allowed)}
+
+    def _closed_but_for(self, allowed: set[int]) -> dict[int, tuple[()]]:
+        """So no pattern fits, and the solve leaves the customer out and says why."""
+        days = range(1, self._settings.horizon.days + 1)
+        return {day: () for day in days if self._settings.calendar.date(day).weekday() not in allowed}
 
     def _frequency(self, row: Row, days: tuple[Weekdays, ...] | None) -> Frequency | None:
         if "frequency" in row.cells:
@@ -75,14 +84,17 @@ class VisitDays:
             return ()
         return weekdays(cell, self._sheet.languages, self._settings.units.get("days"), "closed")
 
-    def _explain_misfit(self, row: Row, frequency: Frequency, allowed: set[int]) -> None:
+    def _explain_misfit(self, row: Row, frequency: Frequency, allowed: set[int], advice: str) -> None:
         field = next(
             (it for it in ("days", "closed", "frequency", *DAY_FIELDS) if it in row.cells), "frequency"
         )
         if barred := [WEEKDAYS[day] for days in frequency.weekdays for day in days if day not in allowed]:
             row.complain(
-                field, f"{barred[0]} is not a working day (--working-days), or not one of its allowed days"
+                field,
+                f"{barred[0]} is not a working day (--working-days), or not one of its allowed days{advice}",
             )
         else:
             names = ", ".join(WEEKDAYS[day] for day in sorted(allowed)) or "none"
-            row.complain(field, f"'{frequency}' does not fit its working days: {names} (--working-days)")
+            row.complain(
+                field, f"'{frequency}' does not fit its working days: {names} (--working-days){advice}"
+            )
