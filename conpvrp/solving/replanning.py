@@ -114,7 +114,8 @@ def _move_few(tracker: Tracker, previous: Sequence[Route], homes: Mapping[str, H
 def _search(
     tracker: Tracker, previous: Sequence[Route], homes: Mapping[str, Home], most: int, share: float
 ) -> None:
-    from conpvrp.solving.search_method import Searcher
+    with tracker.clock_stopped():
+        from conpvrp.solving.search_method import Searcher  # numba takes a while to import
 
     if tracker.is_settled or (not previous and tracker.value is None):
         return
