@@ -77,7 +77,7 @@ def trade_off(
                 ruled = with_rules(instance, {rule: limit})
                 levels.append(Level(rule, ruled, run.solve(ruled, 1 / left, last.routes)))
                 announce(levels[-1])
-    return with_better_plans(levels)
+    return _with_looser_bounds(with_better_plans(levels))
 
 
 def with_better_plans(levels: Sequence[Level]) -> list[Level]:
@@ -94,6 +94,19 @@ def with_better_plans(levels: Sequence[Level]) -> list[Level]:
         improved.append(level)
         best = best if level.result.value is None else level
     return improved[::-1]
+
+
+def _with_looser_bounds(levels: Sequence[Level]) -> list[Level]:
+    """A bound under a looser limit holds under the tighter ones too."""
+    bounded = list(levels[:1])
+    for level in levels[1:]:
+        looser, own = bounded[-1].result, level.result
+        if own.value is not None and looser.bound is not None and looser.bound > (own.bound or 0.0):
+            own = replace(own, bound=min(looser.bound, own.value), bound_source=looser.bound_source)
+            if looser.status is Status.OPTIMAL and (own.value or 0.0) <= (looser.value or 0.0) * (1 + 1e-9):
+                own = replace(own, status=Status.OPTIMAL, stopped_by=looser.stopped_by)
+        bounded.append(replace(level, result=own))
+    return bounded
 
 
 class _Run:

@@ -6,6 +6,7 @@ from pathlib import Path
 import pytest
 
 from conpvrp import Customer, Instance, check, solve, write
+from conpvrp.problem.result import Status
 from conpvrp.study.tradeoff import Level, trade_off, with_better_plans
 
 QUICK = ("--method", "search", "--iterations", 3000, "--threads", 1)
@@ -84,3 +85,14 @@ def test_a_better_plan_of_a_tighter_level_counts_for_the_looser():
 def test_bad_input_is_refused_before_any_solve(run, shops, flags, complaint):
     done = run("tradeoff", shops, *flags)
     assert (done.returncode, complaint in done.stderr, "none:" in done.stderr) == (2, True, False)
+
+
+def test_a_level_that_costs_nothing_keeps_the_proof_of_the_looser_one(monkeypatch):
+    def hurried(instance, **options):
+        result = solve(instance, **options)
+        return replace(result, status=Status.FEASIBLE, bound=None) if instance.balance else result
+
+    monkeypatch.setattr("conpvrp.study.tradeoff.solve", hurried)
+    levels = trade_off(street(), "balance", ["100%", "10%"], time_limit=4, threads=1, iterations=3000)
+    assert [it.result.status for it in levels] == ["optimal", "optimal", "feasible"]
+    assert [it.result.bound for it in levels] == pytest.approx([20] * 3)
