@@ -234,3 +234,9 @@ def test_bare_hours_are_read_once_their_columns_are_named():
 def test_homes_are_named_as_places():
     instance = typed("Driver;Home\nAna;6.1, -75.5\nLuis;6.15, -75.5\nEva;6.15, -75.5\nJo;north")
     assert [it.name for it in instance.bases] == [None, "Ana's home", "home"]
+
+
+def test_an_open_route_is_not_said_to_come_back(caplog):
+    caplog.set_level("INFO", "conpvrp")
+    typed("Driver;Start\nAna;anywhere")
+    assert "Ana: from anywhere to anywhere" in caplog.text

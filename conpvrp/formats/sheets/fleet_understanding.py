@@ -12,7 +12,7 @@ from conpvrp.formats.sheets.meanings.dates import possible_dates
 from conpvrp.formats.sheets.words import plain
 from conpvrp.formats.typed_cells import cell_text
 from conpvrp.problem.calendar import Calendar
-from conpvrp.problem.fleet import VehicleType
+from conpvrp.problem.fleet import ANYWHERE, VehicleType
 from conpvrp.problem.frequencies import WEEKDAYS, weekdays_text
 from conpvrp.problem.instance import Instance
 
@@ -67,9 +67,8 @@ def _costs(fleet: FleetList) -> Iterator[str]:
 def _facts(kind: VehicleType, instance: Instance) -> Iterator[str]:
     assert instance.calendar
     clock, (opens, closes) = instance.calendar.clock, kind.hours or (0, instance.day_length)
-    yield f"from {'home' if kind.start == kind.name else kind.start} " + (
-        f"to {kind.end}" if kind.end else "and back"
-    )
+    end = kind.end or (ANYWHERE if kind.start == ANYWHERE else None)
+    yield f"from {'home' if kind.start == kind.name else kind.start} {f'to {end}' if end else 'and back'}"
     yield f"{clock(opens)}-{clock(closes or 0)}"
     if kind.max_duration is not None:
         yield f"at most {kind.max_duration / 60:.3g} h"
