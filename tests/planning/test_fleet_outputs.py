@@ -72,7 +72,7 @@ def test_outputs_show_names_homes_breaks_and_open_ends(instance):
         "1,195.00",
     ):
         assert words in text_of("txt")
-    _, ana, _ = openpyxl.load_workbook("plan.xlsx")["Workload"].values
+    _, ana, *_ = openpyxl.load_workbook("plan.xlsx")["Workload"].values
     assert [ana[0], *(time.seconds // 60 for time in ana[4:9])] == ["Ana", 120, 40, 120, 30, 310]
     *_, home, first, second = json.loads(text_of("geojson"))["features"]
     assert (home["properties"]["kind"], first["properties"]["duration"]) == ("base", 310)
