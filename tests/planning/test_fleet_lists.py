@@ -191,3 +191,52 @@ def test_flags_add_rules_to_an_instance_file(run):
     flags = [[], ["--max-stops", 1], ["--settings", "s.toml"], ["--break", "5@10-30", "--departure", "free"]]
     statuses = [run("check", "a.json", "p.json", "--max-duration", 42, *it).returncode for it in flags]
     assert statuses == [0, 1, 1, 0]
+
+
+def test_a_point_may_group_thousands_under_foreign_titles():
+    with pytest.raises(InputError, match=r"'90\.000' can be read in two ways"):
+        typed("Conductor;Capacidad;Costo fijo\nAna;900;90.000")
+    assert typed("Conductor;Capacidad;Costo fijo\nAna;2,5;90.000").fleet[0].fixed_cost == 90_000
+
+
+def test_a_placeholder_or_a_pair_of_names_is_no_driver():
+    instance = typed(customers=listing("driver", "Ana", "TBD", "Sin asignar", "Pérez, Luis"))
+    assert [it.vehicle for it in instance.customers] == [1, None, None, 2]
+    for pair in ("Ana/Luis", "Ana or Luis"):
+        with pytest.raises(InputError, match=f"'{pair}' names several"):
+            typed(customers=listing("driver", pair, "Ana", "Luis"))
+
+
+def test_dates_and_repeated_drivers_in_a_fleet_draw_warnings(caplog):
+    typed("Driver;Available from;Staff\nAna;2027-01-11;41234\nana;2027-01-12;41235")
+    assert "'Available from' seems to hold dates" in caplog.text and "'Staff' seems" not in caplog.text
+    assert caplog.text.count("has several rows") == 1
+
+
+@pytest.mark.parametrize(
+    ("fleet", "advice"),
+    [
+        ("Driver;Hours\nAna;Mon-Thu 8-17, Fri 8-12", "the same hours each day"),
+        ("Driver;Hours\nAna;8-12, 13-17", "its break"),
+        ("Driver;Start;End\nAna;8;16", "fleet:closes=End"),
+    ],
+)
+def test_hours_that_cannot_be_read_come_with_advice(fleet, advice):
+    with pytest.raises(InputError, match=advice):
+        typed(fleet)
+
+
+def test_bare_hours_are_read_once_their_columns_are_named():
+    instance = typed("Driver;Start;End\nAna;9;16", column=["fleet:opens=Start", "fleet:closes=End"])
+    assert instance.fleet[0].hours == (60, 480)
+
+
+def test_homes_are_named_as_places():
+    instance = typed("Driver;Home\nAna;6.1, -75.5\nLuis;6.15, -75.5\nEva;6.15, -75.5\nJo;north")
+    assert [it.name for it in instance.bases] == [None, "Ana's home", "home"]
+
+
+def test_an_open_route_is_not_said_to_come_back(caplog):
+    caplog.set_level("INFO", "conpvrp")
+    typed("Driver;Start\nAna;anywhere")
+    assert "Ana: from anywhere to anywhere" in caplog.text

@@ -37,7 +37,9 @@ class FleetList:
             self.sheet.languages = (settings.language.lower(),)
         self.rows, self.usual_shift, self.settings = self._rows(), settings.shift, settings
         cells = [(name, cell) for row in self.rows for name, cell in row.cells.items()]
-        self._numbers = NumberReader(cell for name, cell in cells if name in ("capacity", *COSTS))
+        self._numbers = NumberReader(
+            (cell for name, cell in cells if name in ("capacity", *COSTS)), languages=self.sheet.languages
+        )
         dated = [cell for name, cell in cells if name in ("days", *_DAYS_OFF)]
         self._days, self._ticks = (
             shifts.DaysReader(dated, self.sheet.languages, settings.units),
@@ -82,7 +84,7 @@ class FleetList:
         return int(number)
 
     def _shift(self, row: Row) -> hours.Span | None:
-        usual, span = self.usual_shift, row.read("hours", working_hours)
+        usual, span = self.usual_shift, row.read("hours", _one_stretch)
         if "hours" not in row.cells and {"opens", "closes"} & set(row.cells):
             first, last = (row.read(it, hours.clock_minutes) for it in ("opens", "closes"))
             text = _span_text(usual[0] if first is None else first, usual[1] if last is None else last)
@@ -143,6 +145,15 @@ class FleetList:
             for day in range(1, self.settings.horizon.days + 1)
             if any(names(it, day) for it in off if it) or not all(names(it, day) for it in works if it)
         ]
+
+
+def _one_stretch(cell: object) -> hours.Span:
+    try:
+        return working_hours(cell)
+    except ValueError as error:
+        raise ValueError(
+            f"{error}; a vehicle has the same hours each day, and columns for its break and its days off"
+        ) from None
 
 
 def _is_blank(field: str, cell: object) -> bool:
