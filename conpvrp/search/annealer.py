@@ -25,11 +25,9 @@ Stop = Callable[[], bool]
 
 _SPLIT_FROM_VISITS = 500  # below this, independent chains do better than one chain in parts
 _STRICT_FROM = 0.8  # the point of a cycle from which it aims at no broken route at all
+_URGENT_FROM, _URGENT_PERIOD = 0.9, 32  # a cycle that has not yet kept the rules then raises its prices fast
 _STEPS_PER_CYCLE = 50  # temperatures, at least
 _LONGEST_STEP = 3000  # iterations between meetings of the threads
-_PRICE_CHANGES = T(
-    "ppd", 150
-)  # in a cycle, at least; with fewer it could end before its plan keeps the rules
 _PENALTY_PERIOD = 128  # iterations, on a small instance
 
 
@@ -40,6 +38,7 @@ class _Chain:
     plan: np.ndarray
     lanes: list[Lane]
     work: float = 0.0
+    was_sound: bool = False  # whether it has kept the rules since the cycle's strict part began
     laxity: float = 1.0  # the part of a cooling's `broken_share` that this chain takes
     travel_weight: float = 1.0  # these three steer a min-max objective, and are drawn anew for each cycle
     fading: float = 1.0
@@ -162,8 +161,8 @@ class Annealer:
             temperature,
             progress,
             cooling.broken_share * max(0.0, 1 - progress / _STRICT_FROM),
-            int(np.clip(cycle.length * self._speed / _PRICE_CHANGES, 16, T("ppm", 5000)))
-            if self.is_large or T("all", 0)
+            int(np.clip(cycle.length * self._speed / cooling.price_changes, 16, 5000))
+            if self.is_large or 0
             else _PENALTY_PERIOD,
         )
 
@@ -190,6 +189,7 @@ class Annealer:
     def _share_out(self, chain: _Chain, step: _Step) -> list[Lane]:
         vehicle_of = chain.plan[:, VEHICLE]
         groups = split_fleet(self.space, vehicle_of, self._fleet(), len(chain.lanes), self._rng)
+        chain.was_sound &= step.progress >= _STRICT_FROM
         aims = self._aims(chain, step, len(groups) > 1)
         for lane, fleet, members in zip(
             chain.lanes, groups, members_of(self.space, vehicle_of, groups, self._rng), strict=False
@@ -200,6 +200,7 @@ class Annealer:
     def _collect(self, chain: _Chain, lanes: list[Lane]) -> bool:
         values = [lane.best_value for lane in lanes if lane.best_value is not None]
         chain.work = sum(lane.work for lane in lanes)
+        chain.was_sound |= all(lane.was_sound for lane in lanes)
         if len(values) < len(lanes) or not agree_on_load(self.space, lanes):
             return False
         value = max(values) if self._minimises_max else sum(values) / self.space.cost_scale
@@ -221,6 +222,7 @@ class Annealer:
 
     def _aims(self, chain: _Chain, step: _Step, is_split: bool) -> Aims:
         space, guide, over_price = self.space, self._guide_weight(chain, step.progress), 1.0
+        is_urgent = self.is_large and step.progress > _URGENT_FROM and not chain.was_sound
         by_last_start = self._minimises_max and space.objective is Objective.LAST_VISIT
         settings = {
             "value_weight": guide * (0.1 if by_last_start else 1.0),
@@ -228,12 +230,12 @@ class Annealer:
             "span_guide": guide * by_last_start,
             "minimises_max": self._minimises_max,
             "broken_share": chain.laxity * step.broken_share,
-            "broken_time": 0.5 + (0.1 - 0.5) * step.progress if self.is_large or T("all", 0) else 0.5,
+            "broken_time": 0.5 + (0.1 - 0.5) * step.progress if self.is_large or 0 else 0.5,
             "target": NEVER,
             "cap": NEVER,
             "sibling_rate": 0.03 * space.repeats,
             "swing_price": 0.0,
-            "penalty_period": step.penalty_period,
+            "penalty_period": min(step.penalty_period, _URGENT_PERIOD) if is_urgent else step.penalty_period,
             **balance_settings(space, chain.work * is_split),
             **self._steadiness,
         }

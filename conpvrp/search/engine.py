@@ -65,17 +65,12 @@ class Search(Annealer):
     ) -> Iterator[None]:
         """Vehicles, weekdays and routes are settled hot on one week, and only refined on the horizon."""
         week.begin_cycle()
+        for lane in week._lanes:
+            lane.state.penalties["price"] = lane.state.penalties["lowest"] * 5.0
         week.best_value = math.inf  # the best week need not unfold best, so each cycle gets its chance
         for _ in week.anneal(cycle.next_part(_FOLDED_SHARE), FOLDED, should_stop):
             pass
-        if 0:
-            print(
-                "fold",
-                round(cycle.length),
-                round(week.best_value * 4),
-                len(week.best_routes()),
-                round(self.best_value, 0),
-            )
+        self.fv = week.best_value * 4
         before = self.best_value
         self.start_loosely_from(skeleton.unfold(week.best_routes()))
         if self.best_value < before:

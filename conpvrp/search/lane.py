@@ -8,10 +8,10 @@ from typing import NamedTuple
 import numpy as np
 
 from conpvrp.search.kernels.anneal import anneal
-from conpvrp.search.kernels.layout import FLEET, MEMBERS, OVER
+from conpvrp.search.kernels.layout import FLEET, HARD_RULES, MEMBERS, OVER
 from conpvrp.search.space import Space
 
-_SOFT = T("up", 60.0)  # times the lowest price
+_SOFT = 60.0  # times the lowest price
 
 
 class Aims(NamedTuple):
@@ -58,6 +58,11 @@ class Lane:
 
     def tally(self, name: str) -> float:
         return float(self.state.tally[name][0])
+
+    @property
+    def was_sound(self) -> bool:
+        """Whether its part is known to have kept the rules in the last run."""
+        return self.best_value is not None or not self.state.penalties["broken"][:HARD_RULES].any()
 
     @property
     def work(self) -> float:

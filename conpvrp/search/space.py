@@ -200,11 +200,11 @@ class Space:
         has_choices = self.shifts["has_break"].any() or not self.tables.windows["is_last"].all()
         is_small, has_skips = self.size <= _SMALL, (self.nodes["skip_cost"][1 : self.size + 1] < NEVER).any()
         values = {
-            "mean_removed": min(14.0, 1 + self.size / 3),
+            "mean_removed": min(10.0 if self.visits.mean() < 2 else 14.0, 1 + self.size / 3),
             "hand_over_rate": (0.2 if kinds > 1 else 0.05 * bool(instance.balance)) * (not self.has_homes),
-            "splice_rate": 0.2 * (self.visits.mean() < 2 and not self.has_homes),
-            **dict(k1=1.0, k2=0.3, k3=0.5, k4=4, k5=15, k6=0.8, k7=0.8),
-            "neighbours_asked": 16,
+            "splice_rate": 0.15 * (self.visits.mean() < 2 and not self.has_homes),
+            **dict(k1=1.0, k2=0.3, k3=1.0, k4=4, k5=10, k6=0.8, k7=0.7),
+            "neighbours_asked": 12,
             "visit_margin": NEVER if is_small else 2.0,
             "wide_rate": 0.1,  # of the insertions that also try what no neighbour uses
             "wild_rate": 0.2 * (self.size <= (2 * _SMALL if self.has_spread or instance.balance else 12)),
