@@ -18,6 +18,7 @@ from conpvrp.search.balancing import agree_on_load, balance_settings
 from conpvrp.search.kernels.layout import NEVER, NONE, VEHICLE
 from conpvrp.search.lane import Aims, Lane
 from conpvrp.search.partition import building_order, members_of, split_fleet
+from conpvrp.search.plans import routes_of, stored_plan
 from conpvrp.search.schedule import Budget, Cooling, Cycle
 from conpvrp.search.space import Space
 
@@ -68,11 +69,12 @@ class Annealer:
         self.best_value = math.inf
         self.iterations = 0
         self.is_large = space.visits.sum() >= _SPLIT_FROM_VISITS
-        self._best, self._best_work, self._best_swing = space.stored_plan(), 0.0, 0.0
+        self._best, self._best_work, self._best_swing = space.empty_plan(), 0.0, 0.0
         self._steadiness: dict[str, float] = {}
         self._rng = np.random.default_rng(seed)
         self._lanes = [Lane(space, int(self._rng.integers(2**62))) for _ in range(threads)]
         self._chains: list[_Chain] = []
+        self._building_order = building_order(space)
         self._halt = np.zeros(1, bool)
         self._held_maximum: float | None = None
 
@@ -83,55 +85,56 @@ class Annealer:
     def best_routes(self) -> list[Route]:
         """The best plan that keeps the rules or, while there is none, the current one."""
         is_found = self.best_value < math.inf or not self._chains
-        return self.space.routes(self._best if is_found else self._chains[0].plan)
+        return routes_of(self.space, self._best if is_found else self._chains[0].plan)
+
+    def attempts(self) -> list[list[Route]]:
+        """The plans under annealing, which may break rules."""
+        return [routes_of(self.space, chain.plan) for chain in self._chains]
 
     def start_from(self, routes: Sequence[Route] = ()) -> None:
         """Take what fits of `routes` and insert the other customers greedily."""
-        self._start(routes, Lane.build)
+        self._chains = []
+        if not self._start(stored_plan(self.space, routes), Lane.build) and routes:
+            self.start_from()
 
-    def start_loosely_from(self, routes: Sequence[Route]) -> None:
-        """The same, but a route is rather overfilled a little than another opened."""
+    def start_loosely_from(self, routes: Sequence[Route], price: float) -> None:
+        """The same at `price` times the lowest penalties, so that a route is overfilled before one opens."""
         for lane in self._lanes:
-            lane.soften_penalties()
-        self._start(routes, Lane.complete)
+            lane.set_penalties(price)
+        self._start(stored_plan(self.space, routes), Lane.complete)
 
     def begin_cycle(self) -> None:
         for number, chain in enumerate(self._chains):
             if self.best_value < math.inf and (number == 0 or self._rng.random() < 0.3):
                 chain.plan, chain.work = self._best.copy(), self._best_work
-            chain.laxity = 1.0 if self.is_large or self._speed > 1 else self._rng.uniform()
+            chain.laxity = 1.0 if self.is_large else self._rng.uniform()
             chain.travel_weight = self._log_uniform(0.03, 0.3)
             chain.fading = self._log_uniform(0.003, 0.3)
             chain.margin = self._log_uniform(0.003, 0.05)
 
     def anneal(self, cycle: Cycle, cooling: Cooling, should_stop: Stop) -> Iterator[None]:
         """Pauses after each better plan."""
+        if not self._chains:
+            return
         cooling = cooling.shortened(cycle.length * self._speed / self.customers_per_thread)
         with self._threads() as pool:
             while cycle.progress < 1 and not (cycle.budget.is_spent or should_stop()):
                 if self._step(pool, cycle.budget, self._next_step(cycle, cooling), should_stop):
                     yield
-                if 0 > 1 and cycle.is_last and self._rng.random() < 0.1:
-                    l = self._lanes[0]
-                    print(
-                        f"{cycle.progress:.2f} T {cooling.temperature(cycle.progress):.3f} total {l.tally('total'):.0f} routes {l.tally('used_routes'):.0f} best {self.best_value:.0f}",
-                        l.state.penalties["price"][[0, 1, 4]].round(2),
-                        l.state.penalties["broken"][[0, 1, 4]],
-                    )
 
     def descend(self, budget: Budget, should_stop: Stop) -> None:
         with self._threads() as pool:
             while self._chains and not (budget.is_spent or should_stop()):
                 self._step(pool, budget, _Step(), should_stop)
 
-    def _start(self, routes: Sequence[Route], complete: Callable[[Lane, np.ndarray], None]) -> None:
-        builder = _Chain(self.space.stored_plan(routes), self._lanes[:1])
+    def _start(self, plan: np.ndarray, complete: Callable[[Lane, np.ndarray], None]) -> bool:
+        """False if no shift at all may take one of the customers."""
+        builder = _Chain(plan, self._lanes[:1])
         aims = self._aims(builder, _Step(progress=0.0), False)
-        builder.lanes[0].assign(building_order(self.space), self._fleet(), aims)
+        builder.lanes[0].assign(self._building_order, self._fleet(), aims)
         complete(builder.lanes[0], builder.plan)
-        if (builder.plan[1:, VEHICLE] == NONE).any():  # no shift at all may take one of the customers
-            self._chains = self._chains if complete is Lane.complete else []
-            return self._start((), complete) if routes else None
+        if (builder.plan[1:, VEHICLE] == NONE).any():
+            return False
         self._collect(builder, builder.lanes)
         parts = self._parts_per_chain(builder.plan)
         count = len(self._lanes) // parts
@@ -139,6 +142,7 @@ class Annealer:
             _Chain(builder.plan.copy(), self._lanes[number::count][:parts], builder.work)
             for number in range(count)
         ]
+        return True
 
     @contextmanager
     def _threads(self) -> Iterator[ThreadPoolExecutor]:
@@ -156,14 +160,11 @@ class Annealer:
         temperature = cooling.temperature(progress) * self.space.typical_change
         if self._minimises_max:
             temperature *= 0.2**progress  # in the end one route's last hundredths decide
+        iterations = int(min(_LONGEST_STEP, max(100, cycle.length / _STEPS_PER_CYCLE)))
+        broken_share = cooling.broken_share * max(0.0, 1 - progress / _STRICT_FROM)
+        period = int(np.clip(cycle.length * self._speed / cooling.price_changes, 16, 5000))
         return _Step(
-            int(min(_LONGEST_STEP, max(100, cycle.length / _STEPS_PER_CYCLE))),
-            temperature,
-            progress,
-            cooling.broken_share * max(0.0, 1 - progress / _STRICT_FROM),
-            int(np.clip(cycle.length * self._speed / cooling.price_changes, 16, 5000))
-            if self.is_large or 0
-            else _PENALTY_PERIOD,
+            iterations, temperature, progress, broken_share, period if self.is_large else _PENALTY_PERIOD
         )
 
     def _step(self, pool: ThreadPoolExecutor, budget: Budget, step: _Step, should_stop: Stop) -> bool:
@@ -230,7 +231,7 @@ class Annealer:
             "span_guide": guide * by_last_start,
             "minimises_max": self._minimises_max,
             "broken_share": chain.laxity * step.broken_share,
-            "broken_time": 0.5 + (0.1 - 0.5) * step.progress if self.is_large or 0 else 0.5,
+            "broken_time": 0.5 - 0.4 * step.progress * self.is_large,  # so a price falls ever more slowly
             "target": NEVER,
             "cap": NEVER,
             "sibling_rate": 0.03 * space.repeats,

@@ -11,8 +11,6 @@ from conpvrp.search.kernels.anneal import anneal
 from conpvrp.search.kernels.layout import FLEET, HARD_RULES, MEMBERS, OVER
 from conpvrp.search.space import Space
 
-_SOFT = 60.0  # times the lowest price
-
 
 class Aims(NamedTuple):
     value_to_beat: float
@@ -23,7 +21,7 @@ class Aims(NamedTuple):
 class Lane:
     def __init__(self, space: Space, seed: int) -> None:
         self.state = space.new_state(seed)
-        self.best = space.stored_plan()
+        self.best = space.empty_plan()
         self.members = np.empty(0, np.int64)
         self._value_to_beat = np.inf
 
@@ -52,9 +50,8 @@ class Lane:
         self.complete(plan)
         penalties["price"] = prices
 
-    def soften_penalties(self) -> None:
-        penalties = self.state.penalties
-        penalties["price"] = penalties["lowest"] * _SOFT
+    def set_penalties(self, times_lowest: float) -> None:
+        self.state.penalties["price"] = times_lowest * self.state.penalties["lowest"]
 
     def tally(self, name: str) -> float:
         return float(self.state.tally[name][0])

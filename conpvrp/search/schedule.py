@@ -47,7 +47,7 @@ class Cooling(NamedTuple):
     hottest: float
     coldest: float
     broken_share: float  # of the routes that may break a rule at first; overfilling lets others close
-    price_changes: int  # of each penalty; few spare a good plan, many let routes close and open again
+    price_changes: int  # of a large instance's penalties; few spare a good plan, many let routes close
     full_heat_from: float = 500  # iterations per customer
 
     def temperature(self, progress: float) -> float:
@@ -59,10 +59,11 @@ class Cooling(NamedTuple):
         return self._replace(hottest=max(2 * self.coldest, hottest))
 
 
-SMALL = Cooling(1.5, 0.025, 0.5, 10**9)
-LARGE = Cooling(3.0, 0.025, 0.0, 150)
-FOLDED = Cooling(15.0, 0.15, 0.9, 2000, full_heat_from=150)
-UNFOLDED = Cooling(0.15, 0.02, 0.3, 400, full_heat_from=1)
+SMALL = Cooling(1.5, 0.025, broken_share=0.5, price_changes=600)
+ONE_DAY = Cooling(3.0, 0.02, broken_share=0.0, price_changes=150)
+MANY_DAYS = Cooling(2.0, 0.025, broken_share=0.5, price_changes=600)
+FOLDED = Cooling(14.0, 0.08, broken_share=0.75, price_changes=2000, full_heat_from=150)
+UNFOLDED = Cooling(0.4, 0.02, broken_share=0.3, price_changes=400, full_heat_from=2000)
 
 
 @dataclass(frozen=True)

@@ -1,9 +1,8 @@
-"""An instance as the kernels' arrays, and their stored plans as routes."""
+"""An instance as the kernels' arrays."""
 
 from __future__ import annotations
 
-from collections import defaultdict
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Mapping
 from functools import cache
 
 import numpy as np
@@ -13,7 +12,6 @@ from conpvrp.problem.changes import Home
 from conpvrp.problem.instance import Instance
 from conpvrp.problem.legs import longest_leg
 from conpvrp.problem.objective import Objective
-from conpvrp.problem.plan import Route
 from conpvrp.search.geography import geography_of, in_spatial_order
 from conpvrp.search.kernels import layout
 from conpvrp.search.kernels.anneal import anneal
@@ -24,10 +22,8 @@ from conpvrp.search.kernels.layout import (
     LOAD,
     NEVER,
     NONE,
-    PATTERN,
     POSITIONS,
     STOPS,
-    VEHICLE,
     State,
 )
 from conpvrp.search.tables import customer_tables, shift_table
@@ -108,51 +104,8 @@ class Space:
             lists=np.zeros((layout.LIST_COUNT, max(self.size, routes) + 1), np.int64),
         )
 
-    def stored_plan(self, routes: Iterable[Route] = ()) -> np.ndarray:
-        """Whatever part of `routes` fits the instance. Customers that do not are left out."""
-        plan = np.full((self.size + 1, POSITIONS + self.patterns.shape[1] - 1), NONE, np.int32)
-        visits = defaultdict(list)
-        for route in sorted(routes, key=lambda route: route.day):
-            for order, each in enumerate(route.ids):
-                visits[self.instance.node_of.get(each)].append((route.day, route.vehicle, order))
-        orders: dict[tuple[int, int], list[tuple[int, int, int]]] = defaultdict(list)
-        for node, customer in enumerate(self.instance.customers, 1):
-            days, vehicles = tuple(day for day, _, _ in visits[node]), {each for _, each, _ in visits[node]}
-            if days not in customer.patterns or len(vehicles) > 1:
-                continue
-            vehicle = vehicles.pop()
-            if not 1 <= vehicle <= self.instance.vehicles or not self._may_visit(node, vehicle - 1, days):
-                continue
-            if max(len(orders[day, vehicle]) for day in days) >= self.longest_route:
-                continue
-            plan[node, [VEHICLE, PATTERN]] = (
-                vehicle - 1,
-                self.nodes["first_pattern"][node] + customer.patterns.index(days),
-            )
-            for visit, (day, _, order) in enumerate(visits[node]):
-                orders[day, vehicle].append((order, node, visit))
-        for stops in orders.values():
-            for position, (_, node, visit) in enumerate(sorted(stops), 1):
-                plan[node, POSITIONS + visit] = position
-        return plan
-
-    def _may_visit(self, node: int, vehicle: int, days: Sequence[int]) -> bool:
-        facts, chosen = self.nodes[node], np.array(days) - 1
-        return bool(
-            self.tables.is_able[facts["ability"], vehicle]
-            and (self.tables.first_windows[facts["hours"], chosen] != NONE).all()
-            and not self.shifts["is_off"][vehicle * self.instance.days + chosen].any()
-        )
-
-    def routes(self, plan: np.ndarray) -> list[Route]:
-        stops = defaultdict(list)
-        for customer, (vehicle, pattern, *positions) in zip(
-            self.instance.customers, plan[1:].tolist(), strict=True
-        ):
-            count, *days = self.patterns[pattern].tolist()
-            for day, position in zip(days[:count] if vehicle >= 0 else (), positions, strict=False):
-                stops[day + 1, vehicle + 1].append((position, customer.id))
-        return [Route(*slot, [each for _, each in sorted(stops[slot])]) for slot in sorted(stops)]
+    def empty_plan(self) -> np.ndarray:
+        return np.full((self.size + 1, POSITIONS + self.patterns.shape[1] - 1), NONE, np.int32)
 
     def _typical_leg(self) -> float:
         """About the length of a leg in a good plan. It sets the scale of temperatures and penalties."""
@@ -177,13 +130,15 @@ class Space:
         return float(scale)
 
     def _longest_route(self) -> int:
-        """Room for four times a vehicle's share of the customers, on top of those that it had before."""
+        """Room for four times a vehicle's share of the customers, or for more than a day can hold."""
         nodes, is_able = self.nodes[1 : self.size + 1], self.tables.is_able
         at_work = 1 - self.shifts["is_off"].reshape(self.instance.vehicles, -1).any(axis=1)
         takers = np.maximum(1, is_able @ at_work)
         share = (np.bincount(nodes["ability"]) * np.minimum(1, 4 / takers)) @ is_able
         kept = np.bincount(nodes["home_vehicle"] + 1, minlength=2)[1:].max()
         room = int(share.max()) + int(kept) + 1 + 2 * self.instance.min_stops
+        fitting = np.searchsorted(np.cumsum(np.sort(nodes["service"])), self.shifts["size"].max(), "right")
+        room = min(room, int(fitting + fitting // 4) + int(kept) + 2 * self.instance.min_stops)
         return min(self.size, max(room, _STOP_SLOTS // len(self.shifts)))
 
     def _insertions_only_cost(self) -> bool:
@@ -200,11 +155,10 @@ class Space:
         has_choices = self.shifts["has_break"].any() or not self.tables.windows["is_last"].all()
         is_small, has_skips = self.size <= _SMALL, (self.nodes["skip_cost"][1 : self.size + 1] < NEVER).any()
         values = {
-            "mean_removed": min(10.0 if self.visits.mean() < 2 else 14.0, 1 + self.size / 3),
+            "mean_removed": min(11.0 if self.visits.mean() < 2 else 14.0, 1 + self.size / 3),
             "hand_over_rate": (0.2 if kinds > 1 else 0.05 * bool(instance.balance)) * (not self.has_homes),
             "splice_rate": 0.15 * (self.visits.mean() < 2 and not self.has_homes),
-            **dict(k1=1.0, k2=0.3, k3=1.0, k4=4, k5=10, k6=0.8, k7=0.7),
-            "neighbours_asked": 12,
+            "neighbours_asked": 14,
             "visit_margin": NEVER if is_small else 2.0,
             "wide_rate": 0.1,  # of the insertions that also try what no neighbour uses
             "wild_rate": 0.2 * (self.size <= (2 * _SMALL if self.has_spread or instance.balance else 12)),
@@ -246,8 +200,12 @@ class Space:
         load_unit = stop_cost / (self.instance.nodes.demand[1:].mean() or 1.0)
         lump = max(skips[skips < NEVER].max(), self.shifts["fixed_cost"].max(), self.shifts["day_cost"].max())
         penalties = np.zeros(layout.RULE_COUNT, layout.PENALTY)
-        units = {LATE: (1.0, 50), LOAD: (load_unit, 50), STOPS: (stop_cost, 1), CHANGES: (stop_cost, 1)}
-        units[BALANCE] = (1.0, 0.3)
+        units = {
+            LATE: (1.0, 50.0),
+            LOAD: (load_unit, 50.0),
+            BALANCE: (1.0, 0.3),
+        }  # and the first price in them
+        units |= dict.fromkeys((STOPS, CHANGES), (stop_cost, 1.0))
         for rule, (unit, first) in units.items():
             price = unit * max(first, lump / stop_cost * (rule < BALANCE))
             penalties[rule] = (
@@ -267,4 +225,4 @@ def load_kernels() -> None:
         days=1, vehicles=1, customers=[{"id": "a", "patterns": [[1]]}], travel=[[0, 1], [1, 0]]
     )
     space = Space(instance, Objective.TOTAL_TRAVEL)
-    anneal(space.new_state(0), space.stored_plan(), space.stored_plan(), 0, 0.0, np.zeros(1, bool))
+    anneal(space.new_state(0), space.empty_plan(), space.empty_plan(), 0, 0.0, np.zeros(1, bool))

@@ -17,6 +17,7 @@ from conpvrp.search.kernels import layout
 from conpvrp.search.kernels.layout import NEVER, NONE
 
 Key = TypeVar("Key", bound=Hashable)
+_BEND = 3.0  # a fault as large as the shift itself pays its price so many more times
 _NO_WAITING = 2 * NEVER  # as the latest start at a shift's first place
 
 
@@ -64,6 +65,7 @@ def _shift_fields(instance: Instance, shift: Shift) -> dict[str, float]:
         for name in ("is_off", "opens", "closes", "max_duration", "size", "capacity")
     }
     fields["due_size"] = 1.0 if shift.size == np.inf else shift.size
+    fields |= {"late_bend": _BEND / (shift.size or 1.0), "load_bend": _BEND / (shift.capacity or 1.0)}
     fields |= {"start": start, "end": end, "start_window": max(0, start - len(instance.customers))}
     fields |= {"min_stops": shift.min_stops, "max_stops": min(shift.max_stops, len(instance.customers))}
     if rest := shift.break_:

@@ -15,6 +15,22 @@ NEAR_MISS = "The best attempt"
 _KINDS = {"balance", "balance-days", "spread"}
 
 
+def nearest(instance: Instance, verdicts: Sequence[Verdict]) -> Verdict:
+    """Of those that break only balance or spread, the one that does so least. Else the first."""
+
+    def excess(verdict: Verdict) -> float:
+        asked, reached = instance.balance or Balance(), Evenness.of(instance, verdict.routes)
+        pairs = (
+            (reached.balance, asked.vehicles),
+            (reached.balance_days, asked.days),
+            (reached.max_spread, instance.max_spread),
+        )
+        return max((it / max(limit, TOLERANCE) for it, limit in pairs if limit is not None), default=0.0)
+
+    close = [verdict for verdict in verdicts if {it.kind for it in verdict.violations} <= _KINDS]
+    return min(close, key=excess, default=verdicts[0])
+
+
 def near_miss_notes(instance: Instance, verdict: Verdict) -> list[str]:
     """Each names a limit under which the attempt would pass. Empty if it keeps balance and spread."""
     kinds = {violation.kind for violation in verdict.violations}

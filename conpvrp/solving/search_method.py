@@ -13,7 +13,7 @@ from conpvrp.search.engine import Search
 from conpvrp.search.schedule import Budget
 from conpvrp.search.space import Space, load_kernels
 from conpvrp.solving.compiling import off_the_clock
-from conpvrp.solving.nearness import near_miss_notes
+from conpvrp.solving.nearness import near_miss_notes, nearest
 from conpvrp.solving.steadying import steady_times
 from conpvrp.solving.tracker import Tracker
 
@@ -31,7 +31,7 @@ class Searcher:
         homes: Mapping[str, Home] | None = None,
         max_changes: int = 0,
     ) -> None:
-        self._tracker = tracker
+        self._tracker, self._start = tracker, start
         instance, settings = tracker.instance, tracker.settings
         off_the_clock(tracker, load_kernels)
         has_grid = tracker.objective.is_min_max and len(instance.customers) <= _GRID_UP_TO
@@ -43,7 +43,9 @@ class Searcher:
             value_step,
         )
         self._search.start_from(start)
+        started = tracker.elapsed
         self._hand_in()
+        self._check_seconds = tracker.elapsed - started
 
     def with_threads(self, threads: int) -> Searcher:
         """A second search, which goes on from this one's plan."""
@@ -73,7 +75,7 @@ class Searcher:
         tracker, search = self._tracker, self._search
         if not tracker.routes:
             return
-        seconds = max(tracker.remaining, self.tidying_seconds / 2)
+        seconds = max(tracker.remaining - self._check_seconds, self.tidying_seconds / 4)
         search.start_from(tracker.routes)
         if tracker.objective.is_min_max:
             search.hold_maximum()
@@ -89,8 +91,11 @@ class Searcher:
     def explain_failure(self) -> None:
         """If there is no plan, say what the search's last attempt breaks. That is a hint, never a proof."""
         tracker = self._tracker
-        attempt = self._search.best_routes() if tracker.value is None else []
-        if not attempt or (verdict := check(tracker.instance, attempt, tracker.objective)).ok:
+        attempts = self._search.attempts() if tracker.value is None else []
+        if not attempts:
+            return
+        verdicts = [check(tracker.instance, it, tracker.objective) for it in (*attempts, self._start) if it]
+        if (verdict := nearest(tracker.instance, verdicts)).ok:
             return
         violations = verdict.violations
         tracker.note(f"Only a hint: the last attempt has {len(violations):,} violation(s). The largest:")
@@ -102,10 +107,12 @@ class Searcher:
 
     @property
     def tidying_seconds(self) -> float:
-        """What to leave of the time limit for `tidy`."""
+        """What to leave of the time limit for `tidy`, and for checking the plans before and after it."""
         tracker = self._tracker
         stages = tracker.objective.is_min_max + self._search.space.repeats
-        return stages * min(0.001 * len(tracker.instance.customers), 0.03 * tracker.settings.time_limit)
+        limit = tracker.settings.time_limit
+        checks = min(self._check_seconds * (1 + 2 * stages), 0.2 * limit)
+        return checks + stages * min(0.001 * len(tracker.instance.customers), 0.03 * limit)
 
     def _hand_in(self) -> None:
         if self._search.best_value < float("inf"):

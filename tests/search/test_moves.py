@@ -14,6 +14,7 @@ from conpvrp.search.kernels.insertion import best_insertion
 from conpvrp.search.kernels.layout import LATE, LOAD, NEVER, NONE, REMOVED, STOPS
 from conpvrp.search.kernels.ruin import ruin
 from conpvrp.search.kernels.storage import save_route
+from conpvrp.search.plans import routes_of
 from conpvrp.search.space import Space
 
 RULES = {"capacity": LOAD, "min-stops": STOPS, "max-stops": STOPS}
@@ -57,7 +58,7 @@ def test_moves(objective, make):
         search = Search(space, threads=1, seed=seed)
         search.best_value = 25.0  # gives a min-max objective a target that routes exceed
         search.start_from()
-        state, plan = search._lanes[0].state, space.stored_plan()
+        state, plan = search._lanes[0].state, space.empty_plan()
         state.settings["blink_rate"] = 0
         for step in range(20 if search._chains else 0):
             before, changes = cost(state), np.zeros((space.size, 2))
@@ -75,7 +76,7 @@ def test_moves(objective, make):
 def assert_same_as_checker(space, state, plan):
     """Where a schedule has choices, the checker may find a better one than the search."""
     instance = space.instance
-    verdict = conpvrp.check(instance, space.routes(plan), space.objective)
+    verdict = conpvrp.check(instance, routes_of(space, plan), space.objective)
     broken = {(each.day, each.vehicle, RULES[each.kind]) for each in verdict.violations}
     is_exact = not (space.facts["has_choices"] or (instance.speeds and instance.departure == "free"))
     expected = set()

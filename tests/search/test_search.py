@@ -1,19 +1,12 @@
 import threading
 
 import pytest
+from searching import search
 
 import brute_force
 import conpvrp
-from cases import OBJECTIVES, ROOT, random_instance, small_cases
+from cases import ALL_OBJECTIVES, OBJECTIVES, ROOT, random_fleet_instance, random_instance, small_cases
 from conpvrp import Customer, Instance, Route
-
-
-def search(instance, objective="total-travel", **options):
-    result = conpvrp.solve(
-        instance, objective, **{"method": "search", "threads": 1, "iterations": 4000} | options
-    )
-    assert not [note for note in result.notes if note.startswith("Fault")]
-    return result
 
 
 def town(size, vehicles, **changes):
@@ -42,6 +35,14 @@ def test_every_small_case(objective):
 def test_random_instances_against_brute_force(objective):
     for seed in range(100):
         instance = random_instance(seed)
+        result, optimum = search(instance, objective, gap=0), brute_force.optimum(instance, objective)
+        assert result.value == pytest.approx(optimum), seed
+
+
+@pytest.mark.parametrize("objective", ALL_OBJECTIVES)
+def test_random_fleets_against_brute_force(objective):
+    for seed in range(40):
+        instance = random_fleet_instance(seed)
         result, optimum = search(instance, objective, gap=0), brute_force.optimum(instance, objective)
         assert result.value == pytest.approx(optimum), seed
 

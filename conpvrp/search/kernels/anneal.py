@@ -34,9 +34,7 @@ from conpvrp.search.kernels.storage import (
 )
 
 _BLINK_RATE = 0.01
-_WILD_BLINK_RATE = (
-    0.3  # on small instances, whose optimum may need several positions that are not the cheapest
-)
+_WILD_BLINK_RATE = 0.3  # a small instance's optimum may need several positions that are not the cheapest
 _FEW_MEMBERS = 16  # try every vehicle
 _FAR_LOOKS = 5  # vehicles per iteration, on average, that a strained search tries beyond the near ones
 

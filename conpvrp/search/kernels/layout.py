@@ -30,7 +30,8 @@ def _record(floats: str = "", ints: str = "", flags: str = "", longs: str = "") 
 
 # What is fixed. Costs are those of the objective, in units of time.
 FACTS = _record(
-    "k1 k2 k3 k4 k5 k6 k7 splice_rate mean_removed hand_over_rate distance_scale visit_margin wide_rate wild_rate typical_detour total_size",
+    "mean_removed splice_rate hand_over_rate wide_rate wild_rate visit_margin"
+    " distance_scale typical_detour total_size",
     "days week spread_rounds route_count longest_route kinds neighbours_asked max_changes begin_tries",
     "is_timed has_windows has_speeds is_step has_choices may_begin_late prices_by_trial"
     " is_symmetric insertions_only_cost"
@@ -44,14 +45,15 @@ POINT = _record("x y z is_fixed")  # `is_fixed` is 0 for the open place, and els
 WINDOW = _record("opens latest service demand", "", "is_last")  # `latest` is the last start of service
 SHIFT = _record(
     "opens closes max_duration size due_size capacity break_length break_opens break_latest"
-    " fixed_cost day_cost travel_cost time_cost",
+    " late_bend load_bend fixed_cost day_cost travel_cost time_cost",
     "start end start_window day kind min_stops max_stops",
     "is_off has_break",
 )
 
 # What the strategy sets. Under a min-max objective a route pays for its span above `target`, and breaks
 # OVER once that passes `cap`. The guides add to what the objective sees. `total_work` is that of all
-# threads' vehicles, or 0 if this one has them all.
+# threads' vehicles, or 0 if this one has them all. A penalty's price is steady while its rule is broken on
+# more than `broken_share` of the routes for `broken_time` of the iterations.
 SETTINGS = _record(
     "value_weight travel_guide span_guide target cap margin value_step broken_share broken_time blink_rate"
     " sibling_rate swing_price free_swing vehicle_tolerance day_tolerance total_work",

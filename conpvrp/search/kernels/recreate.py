@@ -11,9 +11,9 @@ from conpvrp.search.kernels.edits import insert
 from conpvrp.search.kernels.insertion import best_insertion
 from conpvrp.search.kernels.layout import FLEET, NEVER, NONE, REMOVED, SKIPPED, SPARES, State
 
-_BOLD_RATE = (
-    0.2  # of the iterations in which the first few may not be skipped, since a route pays only when shared
-)
+# Of the iterations in which the first few may not be skipped, since a route pays only when shared.
+_BOLD_RATE = 0.2
+_LARGE_FLEET = 60
 
 
 @kernel
@@ -30,7 +30,13 @@ def recreate(state: State, allowance: float, whole_fleet: bool) -> bool:
         node = state.lists[REMOVED, entry]
         cutoff = most - tally.spent if facts.insertions_only_cost else NEVER
         skip_cost = NEVER if entry < bold else state.nodes[node].skip_cost
-        _, vehicle, pattern = best_insertion(state, node, min(cutoff, skip_cost), whole_fleet)
+        vehicle = pattern = NONE
+        if allowance == NEVER and state.settings[0].fleet_count > _LARGE_FLEET:
+            _, vehicle, pattern = best_insertion(
+                state, node, min(_good_enough(state, node), skip_cost), not whole_fleet
+            )
+        if vehicle == NONE:
+            _, vehicle, pattern = best_insertion(state, node, min(cutoff, skip_cost), whole_fleet)
         if vehicle == NONE:
             if state.nodes[node].skip_cost >= cutoff:
                 return False
@@ -39,6 +45,13 @@ def recreate(state: State, allowance: float, whole_fleet: bool) -> bool:
     if (has_ties or state.settings[0].swing_price) and (tally.spent < most or not facts.insertions_only_cost):
         price_across(state, allowance)
     return tally.spent < allowance
+
+
+@inlined
+def _good_enough(state: State, node: int) -> float:
+    """An insertion near a neighbour that costs less than this spares a new plan the look at a large fleet."""
+    visits = state.patterns[state.nodes[node].first_pattern, 0]
+    return visits * (6 * state.facts[0].typical_detour + 0.5 * distance(state, 0, node))
 
 
 @kernel

@@ -9,6 +9,8 @@ from conpvrp.search.kernels.distances import distance
 from conpvrp.search.kernels.layout import LATE, LOAD, NEVER, NOISE, NONE, OVER, STOPS, State
 from conpvrp.search.kernels.timing import overrun, schedule
 
+_MOST_BEND = 10.0
+
 
 @inlined
 def hurries(state: State, shift: Record) -> bool:
@@ -40,7 +42,7 @@ def time_cost(
     return (
         shift.time_cost * duration
         + settings.span_guide * span
-        + penalties[LATE].price * late
+        + penalties[LATE].price * _bent(late, shift.late_bend)
         + penalties[OVER].price * max(0.0, span - settings.target)
     )
 
@@ -49,9 +51,15 @@ def time_cost(
 def size_cost(penalties: np.ndarray, shift: Record, load: float, size: int) -> float:
     return (
         shift.day_cost
-        + penalties[LOAD].price * max(0.0, load - shift.capacity)
+        + penalties[LOAD].price * _bent(max(0.0, load - shift.capacity), shift.load_bend)
         + penalties[STOPS].price * _stops_off(shift, size)
     )
+
+
+@inlined
+def _bent(fault: float, bend: float) -> float:
+    """A large fault counts more than in proportion, or a low price would melt many routes into one."""
+    return fault * (1 + min(fault * bend, _MOST_BEND))
 
 
 @inlined

@@ -10,25 +10,25 @@ from conpvrp.search.kernels.layout import FLEET, MEMBERS, NEVER, NONE, ROUTE_RUL
 from conpvrp.search.kernels.siblings import copy_order, reverse_with_siblings
 from conpvrp.search.kernels.splicing import splice, splice_estimate
 
-_LONGEST_STRING = 10
+_LONGEST_STRING = 12
+_SPLICE_NEIGHBOURS = 4
 _LONGEST_CLUSTER = 40
 
 
 @kernel
 def ruin(state: State) -> None:
-    tally = state.tally[0]
     seed = _choose_seed(state)
-    draw = uniform(tally) if state.customers[seed].vehicle != SKIPPED else 1.0
-    facts, sibling_rate = state.facts[0], state.settings[0].sibling_rate
-    if sibling_rate and draw < 1 and uniform(tally) < sibling_rate:
-        draw = 0.0
+    if state.customers[seed].vehicle == SKIPPED or not _reshape(state, seed):
+        _remove_strings(state, seed)
+
+
+@inlined
+def _reshape(state: State, seed: int) -> bool:
+    """Now and then, a move larger than a string. Says whether that is all for this iteration."""
+    facts, tally, sibling_rate = state.facts[0], state.tally[0], state.settings[0].sibling_rate
+    draw = uniform(tally)
+    if sibling_rate and uniform(tally) < sibling_rate:
         copy_order(state, _some_route_of(state, seed), seed)
-    elif draw < 1 and uniform(tally) < facts.splice_rate:
-        if _splice_near(state, seed) and uniform(tally) < facts.k2:
-            return
-        draw = 1.0
-    elif draw < 0.07 and uniform(tally) >= facts.k3:
-        draw = 1.0
     elif draw < 0.04:
         _send_cluster(state, seed)
     elif draw < 0.06:
@@ -37,11 +37,14 @@ def ruin(state: State) -> None:
         _exchange_routes(state, seed)
     elif draw < 0.10:
         _reverse_to_neighbour(state, seed)
-    elif draw < state.facts[0].hand_over_rate + 0.10:
-        index = _some_route_of(state, seed)
-        hand_over(state, index, _other_route(state, index, seed) // state.facts[0].days)
-    if draw >= 0.10 or uniform(tally) < 0.5:
-        _remove_strings(state, seed)
+    elif draw < 0.10 + facts.splice_rate:
+        return _splice_near(state, seed) and uniform(tally) < 0.3
+    else:
+        if draw < 0.10 + facts.splice_rate + facts.hand_over_rate:
+            index = _some_route_of(state, seed)
+            hand_over(state, index, _other_route(state, index, seed) // facts.days)
+        return False
+    return uniform(tally) < 0.5
 
 
 @kernel
@@ -49,7 +52,7 @@ def _splice_near(state: State, seed: int) -> bool:
     """The likeliest of a few splices that join the seed to a neighbour. Says whether there was one."""
     index = _some_route_of(state, seed)
     here, least, best = _position_of(state, index, seed), NEVER, (0, 0, 0, False)
-    for _ in range(int(state.facts[0].k4)):
+    for _ in range(_SPLICE_NEIGHBOURS):
         neighbour = _some_neighbour(state, seed, 20)
         other = _some_route_of(state, neighbour)
         there = _position_of(state, other, neighbour)
@@ -121,9 +124,9 @@ def _remove_strings(state: State, seed: int) -> None:
     tally = state.tally[0]
     tally.clock += 1
     draw = uniform(tally)
-    longest = min(state.facts[0].k5 * (3 if draw < 0.05 else 1), tally.visits / max(1, tally.used_routes))
-    one_per_route = draw < state.facts[0].k7
-    if draw > 0.5 + state.facts[0].k7 / 2:
+    longest = min(_LONGEST_STRING * (3 if draw < 0.05 else 1), tally.visits / max(1, tally.used_routes))
+    one_per_route = draw < 0.75
+    if draw > 0.87:
         longest = 1.0  # simply the nearest customers, whatever their days
     strings = 1 + int(uniform(tally) * max(1.0, 4 * state.facts[0].mean_removed / (1 + longest) - 1))
     for rank in range(-1, len(state.neighbours[0])):
@@ -150,7 +153,7 @@ def _remove_string(state: State, index: int, node: int, length: int) -> None:
     tally, size, staying = state.tally[0], state.routes[index].size, 0
     if 1 < length < size and uniform(tally) < 0.5:
         staying = 1
-        while length + staying < size and uniform(tally) < state.facts[0].k6:
+        while length + staying < size and uniform(tally) < 0.8:
             staying += 1
     first, before = _string_start(state, index, node, length + staying), 1 + below(tally, length - 1)
     for step in range(length):

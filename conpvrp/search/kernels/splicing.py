@@ -33,7 +33,7 @@ def splice_estimate(state: State, one: int, cut: int, other: int, other_cut: int
             state, other, other_cut, inward, one, cut
         )
     penalty = state.penalties[LOAD].price * overload + state.penalties[LATE].price * late
-    return onward + inward - ours[cut].leg - theirs[other_cut].leg + state.facts[0].k1 * penalty
+    return onward + inward - ours[cut].leg - theirs[other_cut].leg + penalty
 
 
 @inlined
