@@ -15,6 +15,7 @@ from conpvrp.problem.plan import Route
 from conpvrp.search.space import Space
 
 _PARTNERS_ASKED = 24  # nearest customers
+_REACH = 4.0  # typical legs, between customers who share a stop
 _LEAST_WEEKLY = 0.3  # of the visits
 _MOST_UNEVEN = 0.1  # of the customers, whose weeks differ so that no one week can stand for them
 
@@ -104,7 +105,7 @@ def _rhythm(patterns: tuple[Pattern, ...], length: int, weeks: int) -> _Rhythm:
 def _groups(space: Space, rhythms: Sequence[_Rhythm]) -> Iterator[list[int]]:
     """Customers, counted from 0, who are near and alike and can take turns at one weekly stop."""
     customers, near = space.instance.customers, space.neighbours[1:, :_PARTNERS_ASKED]
-    is_close = space.instance.legs(np.arange(1, space.size + 1)[:, None], near) <= 4.0 * space.typical_leg
+    is_close = space.instance.legs(np.arange(1, space.size + 1)[:, None], near) <= _REACH * space.typical_leg
     kinds = [
         (rhythm.weekdays, it.vehicle, it.needs, it.skip_cost is None)
         for it, rhythm in zip(customers, rhythms, strict=True)
@@ -113,22 +114,15 @@ def _groups(space: Space, rhythms: Sequence[_Rhythm]) -> Iterator[list[int]]:
     for first in sorted(range(space.size), key=lambda it: -rhythms[it].share):
         if not is_free[first]:
             continue
-        group, room, hours, is_free[first] = (
-            [first],
-            1 - rhythms[first].share,
-            _hours(customers[first]),
-            False,
-        )
+        is_free[first] = False
+        group, room, hours = [first], 1 - rhythms[first].share, _hours(customers[first])
         for other in (near[first][is_close[first]] - 1).tolist() if room else ():
             if is_free[other] and kinds[other] == kinds[first] and rhythms[other].share <= room + 1e-9:
                 own = _hours(customers[other])
-                if 0 or own == hours or not (any(own) and any(hours)):
+                if own == hours or not (any(own) and any(hours)):
                     group.append(other)
-                    room, hours, is_free[other] = (
-                        room - rhythms[other].share,
-                        own if any(own) else hours,
-                        False,
-                    )
+                    is_free[other] = False
+                    room, hours = room - rhythms[other].share, own if any(own) else hours
         yield group
 
 

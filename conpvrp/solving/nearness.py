@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 
 from conpvrp.problem.balance import Balance
 from conpvrp.problem.checker import Verdict

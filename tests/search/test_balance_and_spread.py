@@ -1,6 +1,5 @@
 """The search under `balance` and `max_spread`."""
 
-
 import pytest
 from searching import search
 
