@@ -5,6 +5,9 @@ from __future__ import annotations
 import argparse
 import csv
 import json
+import os
+import subprocess
+import sys
 import threading
 from collections.abc import Callable, Iterable, Sequence
 from pathlib import Path
@@ -65,6 +68,14 @@ def solve_until(instance: Any, objective: str, target: float, **options: Any) ->
             stop.set()
 
     return conpvrp.solve(instance, objective, progress=watch, stop=stop, **options)
+
+
+def run_command(*words: object, checkout: Path = HERE.parent) -> tuple[str, float]:
+    """The output and the peak MB of that checkout's command line, in a process of its own."""
+    command = [sys.executable, "-m", "conpvrp", *map(str, words)]
+    with subprocess.Popen(command, cwd=checkout, stdout=subprocess.PIPE, encoding="utf-8") as process:
+        output = process.stdout.read()
+        return output, os.wait4(process.pid, 0)[2].ru_maxrss / 1024
 
 
 def summary(result: Any) -> Row:

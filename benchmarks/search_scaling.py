@@ -33,7 +33,7 @@ def month(size: int) -> Instance:
     )
 
 
-def measure(size: int) -> tuple[float, float, float]:
+def measure(size: int) -> tuple[float, float]:
     load_kernels()
     space = Space(month(size), Objective.TOTAL_TRAVEL)
     search = Search(space, threads=1, seed=0)
@@ -42,15 +42,15 @@ def measure(size: int) -> tuple[float, float, float]:
     for _ in search.improve(Budget(600, ITERATIONS), lambda: False):
         pass
     peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1000
-    return (time.perf_counter() - started) / ITERATIONS, peak, space.matrix.nbytes / 1e6
+    return (time.perf_counter() - started) / search.iterations, peak
 
 
 if __name__ == "__main__":
     with ProcessPoolExecutor(1, get_context("spawn"), max_tasks_per_child=1) as pool:
         pool.submit(load_kernels).result()  # compiling would count as memory
-        runs = {size: pool.submit(measure, size).result() for size in (200, 2_000, 10_000)}
+        runs = {size: pool.submit(measure, size).result() for size in (200, 2_000, 20_000)}
     rows = [
-        [f"{size:,}", f"{seconds * 1e6:.0f}", f"{seconds / runs[200][0]:.2f}", f"{peak:.0f}", f"{matrix:.0f}"]
-        for size, (seconds, peak, matrix) in runs.items()
+        [f"{size:,}", f"{seconds * 1e6:.0f}", f"{seconds / runs[200][0]:.2f}", f"{peak:.0f}"]
+        for size, (seconds, peak) in runs.items()
     ]
-    harness.print_table(["Customers", "µs per iteration", "Ratio to 200", "Peak MB", "Matrix MB"], rows)
+    harness.print_table(["Customers", "µs per iteration", "Ratio to 200", "Peak MB"], rows)

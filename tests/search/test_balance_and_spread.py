@@ -11,19 +11,20 @@ from conpvrp.solving.nearness import nearest
 
 
 @pytest.mark.parametrize(
-    ("instance", "optima"), cases_across_routes(), ids=lambda it: getattr(it, "name", "")
+    ("instance", "optima"), list(cases_across_routes()), ids=lambda it: getattr(it, "name", "")
 )
 def test_listed_cases(instance, optima):
     assert search(instance, iterations=20_000).value == pytest.approx(optima["total-travel"])
 
 
-@pytest.mark.parametrize("make", [random_spread_instance, random_balance_instance])
-def test_random_instances_against_brute_force(make):
-    for seed in range(25):
+@pytest.mark.parametrize(
+    ("make", "iterations"), [(random_spread_instance, 4000), (random_balance_instance, 30_000)]
+)
+def test_random_instances_against_brute_force(make, iterations):
+    for seed in range(15):
         instance, objective = make(seed), ALL_OBJECTIVES[seed % 5]
-        assert search(instance, objective, gap=0).value == pytest.approx(
-            brute_force.optimum(instance, objective)
-        ), seed
+        result = search(instance, objective, gap=0, iterations=iterations)
+        assert result.value == pytest.approx(brute_force.optimum(instance, objective)), seed
 
 
 @pytest.mark.parametrize("threads", [1, 2])

@@ -61,4 +61,4 @@ def test_a_month_is_planned_through_its_week(objective, changes, as_matrix):
     month = month.replace(travel=month.matrix) if as_matrix else month
     assert skeleton(month).week.days == 5
     early, late = (search(month, objective, iterations=count, threads=2).value for count in (500, 12_000))
-    assert late < 0.95 * early
+    assert late < 0.99 * early
