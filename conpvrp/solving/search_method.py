@@ -43,9 +43,8 @@ class Searcher:
             value_step,
         )
         self._search.start_from(start)
-        started = tracker.elapsed
+        self._check_seconds = 0.0  # known with the first plan
         self._hand_in()
-        self._check_seconds = tracker.elapsed - started
 
     def with_threads(self, threads: int) -> Searcher:
         """A second search, which goes on from this one's plan."""
@@ -64,7 +63,9 @@ class Searcher:
         for _ in search.improve(budget, lambda: tracker.interrupt.is_set() or tracker.is_settled or until()):
             is_small = len(tracker.instance.customers) <= _SMALL  # a proof may be waiting for the plan
             if is_small or tracker.value is None or tracker.would_settle(search.best_value):
+                reserved = self.tidying_seconds
                 self._hand_in()
+                budget.deadline -= self.tidying_seconds - reserved
             tracker.report(search.best_value)
         self._hand_in()
         if budget.done == tracker.settings.iterations:
@@ -116,6 +117,8 @@ class Searcher:
 
     def _hand_in(self) -> None:
         if self._search.best_value < float("inf"):
+            started = self._tracker.elapsed
             verdict = self._tracker.offer(self._search.best_routes())
+            self._check_seconds = self._check_seconds or self._tracker.elapsed - started
             if not verdict.ok:
                 self._tracker.note(f"Fault: a plan of the search was dropped, since {verdict.violations[0]}.")
