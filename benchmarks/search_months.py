@@ -119,9 +119,7 @@ def largest(bench: Bench) -> None:
 
 def chart(bench: Bench) -> None:
     """Each point is a run with that limit, since a longer run cools more slowly."""
-    limits = {OURS: (2, 6, 20, 60), USUAL: (20, 60)} | (
-        {EARLIER: (6, 60, 600)} if bench.arguments.earlier else {}
-    )
+    limits = {OURS: (2, 6, 20, 60), USUAL: (6, 20, 60)}
     with house_style():
         figure = Figure(figsize=(7, 3.8), layout="constrained")
         axes = figure.add_subplot(
@@ -129,8 +127,7 @@ def chart(bench: Bench) -> None:
         )
         for colour, (way, seconds) in zip(COLOURS, limits.items(), strict=False):
             values = [mean(bench.runs(MAIN, it, way)) for it in seconds]
-            label = bench.arguments.earlier_name if way == EARLIER else way
-            axes.plot(seconds, values, "o-", color=colour, label=label)
+            axes.plot(seconds, values, "o-", color=colour, label=way)
         ticks = sorted({it for seconds in limits.values() for it in seconds})
         axes.set_xticks(ticks, map(str, ticks))
         axes.minorticks_off()
@@ -152,7 +149,6 @@ def main() -> None:
     options.add_argument(
         "--earlier", type=Path, metavar="FOLDER", help="a checkout of a commit to compare with"
     )
-    options.add_argument("--earlier-name", default=EARLIER, help="for the chart")
     arguments = options.parse_args()
     bench = Bench(arguments)
     for part in arguments.parts:

@@ -112,7 +112,7 @@ class Searcher:
         tracker = self._tracker
         stages = tracker.objective.is_min_max + self._search.space.repeats
         limit = tracker.settings.time_limit
-        checks = min(self._check_seconds * (1 + 2 * stages), 0.2 * limit)
+        checks = min(self._check_seconds * (2 + 2 * stages), 0.2 * limit)
         return checks + stages * min(0.001 * len(tracker.instance.customers), 0.03 * limit)
 
     def _hand_in(self) -> None:
