@@ -13,7 +13,7 @@ from .interface import (
     ParameterError,
     Stop,
 )
-from .model import ABSENT, Model
+from .model import ABSENT, Model, Row
 from .registry import backend_names, get_backend, list_backends
 from .run import Run
 from .writers import write_model
@@ -31,6 +31,7 @@ __all__ = [
     "Options",
     "Outcome",
     "ParameterError",
+    "Row",
     "Run",
     "Stop",
     "backend_names",

@@ -10,6 +10,7 @@ from numpy.typing import ArrayLike
 
 from .interface import BackendError, Capability, LinearProgram, Options, Outcome, Stop
 from .model import Arrays, Model
+from .rounds import needs_rounds, solve_in_rounds
 from .run import Run
 
 FREE_SOLVERS = "the free solvers are highs, cbc and cpsat"
@@ -27,7 +28,10 @@ class Backend(ABC):
 
     @abstractmethod
     def search(self, run: Run) -> Stop:
-        """Solve `run.arrays`, passing solutions to `run.offer` and bounds to `run.prove`."""
+        """Solve `run.arrays`, passing solutions to `run.offer` and bounds to `run.prove`.
+
+        A solver with callbacks may ask `run.separators` for rows. Any other is called again with them.
+        """
 
     def licence(self) -> str:
         """A note on the licence. Raises BackendUnavailableError if there is none."""
@@ -35,8 +39,11 @@ class Backend(ABC):
 
     def solve(self, model: Model, options: Options | None = None) -> Outcome:
         run = Run(model, options or Options())
-        stop = _decide_at_sight(run) or run.reason_to_stop() or self.search(run)
+        stop = solve_in_rounds(self._decide, run) if needs_rounds(run) else self._decide(run)
         return run.outcome(stop, self.version())
+
+    def _decide(self, run: Run) -> Stop:
+        return _decide_at_sight(run) or run.reason_to_stop() or self.search(run)
 
     def open_lp(
         self, row_lower: ArrayLike, row_upper: ArrayLike, options: Options | None = None

@@ -57,6 +57,16 @@ class HighsProgram:
         (chosen,) = selection(columns, self._highs.getNumCol())
         require(self._highs.deleteCols(len(chosen), chosen), "delete columns")
 
+    def set_column_bounds(self, lower: NDArray[np.float64], upper: NDArray[np.float64]) -> None:
+        """Of all columns. This and `delete_rows` go beyond `LinearProgram`."""
+        columns = np.arange(len(lower), dtype=np.int32)
+        require(self._highs.changeColsBounds(len(columns), columns, lower, upper), "change column bounds")
+        self._tightened = True
+
+    def delete_rows(self, rows: ArrayLike) -> None:
+        (chosen,) = selection(rows, self._highs.getNumRow())
+        require(self._highs.deleteRows(len(chosen), chosen), "delete rows")
+
     def solve(self, time_limit: float | None = None) -> LpOutcome:
         highs = self._highs
         if self._options.interrupt.is_set():

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 import threading
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
@@ -55,6 +56,8 @@ class Options:
     progress: Callable[[float | None, float | None], None] | None = None  # best objective, bound
     params: Mapping[str, object] = field(default_factory=dict)  # native; they override the above
     interrupt: threading.Event = field(default_factory=threading.Event)  # set it to stop early
+    cutoff: float = math.inf  # as if a row held the objective to this
+    root_bound: bool = False  # ask for it; a model with cuts gives it anyway
 
 
 @dataclass(frozen=True)
@@ -66,6 +69,7 @@ class Outcome:
     version: str
     build_seconds: float
     solve_seconds: float
+    root_bound: float | None = None  # of the linear relaxation with the cuts; infinite if that is infeasible
 
 
 @dataclass(frozen=True)

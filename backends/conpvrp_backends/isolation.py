@@ -46,7 +46,7 @@ def isolate_if_large(search: Search, run: Run) -> Stop:
 
 def _portable_options(run: Run) -> dict[str, Any]:
     options = run.options
-    plain = {name: getattr(options, name) for name in ("gap", "threads", "seed")}
+    plain = {name: getattr(options, name) for name in ("gap", "threads", "seed", "cutoff")}
     return {**plain, "start": run.start, "params": dict(options.params), "log": options.log and print}
 
 

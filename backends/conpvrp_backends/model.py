@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -17,6 +18,18 @@ Axes = Sequence[Sequence[object]]
 
 Term = tuple[ArrayLike, ArrayLike]
 """Coefficients and the columns that they multiply."""
+
+
+class Row(NamedTuple):
+    """`lower <= sum of terms <= upper`."""
+
+    terms: Sequence[Term]
+    lower: float = -np.inf
+    upper: float = np.inf
+
+
+Separator = Callable[[NDArray[np.float64]], Iterable[Row]]
+"""Takes a value per column, in which ABSENT reads 0, and gives rows. Those that hold there are ignored."""
 
 
 @dataclass(frozen=True)
@@ -48,6 +61,7 @@ class Arrays:
     matrix: sparse.csr_array  # no repeated entries and no stored zeros
     row_lower: NDArray[np.float64]
     row_upper: NDArray[np.float64]
+    step: NDArray[np.float64] | None = None  # by column; see `Model.add_variables`
 
     def objective(self, values: NDArray[np.float64]) -> float:
         return float((self.cost * values).sum() + self.constant)
@@ -58,11 +72,14 @@ class Model:
 
     def __init__(self, name: str = "model") -> None:
         self.name = name
+        self.variables: dict[str, NDArray[np.intp]] = {}  # the columns of each block, by its name
+        self.lazy_separators: list[Separator] = []
+        self.cut_separators: list[Separator] = []
         self.variable_blocks: list[Block] = []
         self.row_blocks: list[Block] = []
         self.column_count = 0
         self.row_count = 0
-        self._columns = [np.empty((3, 0))]  # lower, upper, integer
+        self._columns = [np.empty((4, 0))]  # lower, upper, integer, step
         self._sides = [np.empty((2, 0))]
         self._entries = [(np.empty(0, np.intp), np.empty(0, np.intp), np.empty(0))]
         self._objective: Sequence[Term] = ()
@@ -77,14 +94,19 @@ class Model:
         upper: ArrayLike = np.inf,
         integer: bool = False,
         where: ArrayLike = True,
+        step: float = 0.0,
     ) -> NDArray[np.intp]:
-        """Return an array of column numbers shaped like `axes`, with ABSENT outside `where`."""
+        """Return an array of column numbers shaped like `axes`, with ABSENT outside `where`.
+
+        A `step` promises that some optimum has these continuous variables on its multiples.
+        """
         present = _grid(axes, where)
         block = Block(name, axes, self.column_count, np.flatnonzero(present))
         columns = np.full(present.shape, ABSENT, dtype=np.intp)
         columns[present] = block.start + np.arange(len(block.cells))
-        self._columns.append(_per_member(present, lower, upper, integer))
+        self._columns.append(_per_member(present, lower, upper, integer, step))
         self.variable_blocks.append(block)
+        self.variables[name] = columns
         self.column_count += len(block.cells)
         return columns
 
@@ -127,6 +149,14 @@ class Model:
         within, columns, values = (part[columns != ABSENT] for part in (within, columns, values))
         self._entries.append((rows[within.astype(np.intp)], columns.astype(np.intp), values.astype(float)))
 
+    def add_lazy_rows(self, separator: Separator) -> None:
+        """Rows that belong to the model but are too many to list. It is asked about integer solutions."""
+        self.lazy_separators.append(separator)
+
+    def add_cuts(self, separator: Separator) -> None:
+        """Rows that only tighten the relaxation. It is asked about fractional solutions."""
+        self.cut_separators.append(separator)
+
     def minimise(self, terms: Sequence[Term], constant: float = 0.0) -> None:
         self._objective, self._constant = terms, constant
 
@@ -134,9 +164,10 @@ class Model:
         rows, columns, values = (np.concatenate(part) for part in zip(*self._entries, strict=True))
         matrix = sparse.csr_array((values, (rows, columns)), shape=(self.row_count, self.column_count))
         matrix.eliminate_zeros()
-        lower, upper, integer = np.hstack(self._columns)
+        lower, upper, integer, step = np.hstack(self._columns)
         row_lower, row_upper = np.hstack(self._sides)
-        return Arrays(self._cost(), self._constant, lower, upper, integer > 0, matrix, row_lower, row_upper)
+        by_column = self._cost(), self._constant, lower, upper, integer > 0
+        return Arrays(*by_column, matrix, row_lower, row_upper, step if step.any() else None)
 
     def _cost(self) -> NDArray[np.float64]:
         cost = np.zeros(self.column_count)

@@ -11,6 +11,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from .interface import BackendError, Options, Outcome, Stop
 from .model import Arrays, Model
+from .separation import Separators
 from .verify import is_feasible, tidy, without_noise
 
 _NO_BOUND = 1e19  # solvers write minus infinity as -1e20, -1e50, -1e100 or -1.8e308
@@ -25,10 +26,13 @@ class Run:
         self._built: float | None = None
         self._reported: tuple[float | None, float | None] = (None, None)
         self.arrays = tidy(model.arrays() if isinstance(model, Model) else model)
+        self.first_cut = len(self.arrays.row_lower)  # a separator can find the rows from here on again
         self.options = options
         self.values: NDArray[np.float64] | None = None
         self.objective: float | None = None
         self.bound: float | None = None
+        self.root_bound: float | None = None
+        self.separators = Separators.of(model) if isinstance(model, Model) else Separators()
         self.start = self._read_start()
 
     @property
@@ -57,11 +61,17 @@ class Run:
         if point.shape != self.arrays.cost.shape or not is_feasible(self.arrays, point):
             return False
         point = without_noise(self.arrays, point)
+        if not self.admits(point):
+            return False
         objective = self.arrays.objective(point)
         if self.objective is None or objective <= self.objective:
             self.values, self.objective = point, objective
             self.report()
         return True
+
+    def admits(self, point: NDArray[np.float64]) -> bool:
+        """Whether a solution of `arrays` keeps the lazy rows too."""
+        return not self.separators.lazy_rows(point)
 
     def prove(self, bound: float) -> None:
         """Record a lower bound. An infinite one says nothing."""
@@ -92,16 +102,15 @@ class Run:
             raise BackendError("the solver calls a point optimal that breaks the model; try another backend")
         if self._refutes(stop):
             self.log("A verified solution refutes the solver's proof, which is discarded.")
-            stop, self.bound = Stop.OTHER_LIMIT, None
+            stop, self.bound, self.root_bound = Stop.OTHER_LIMIT, None, None
         if stop in (Stop.INFEASIBLE, Stop.UNBOUNDED):
             self.values = self.objective = self.bound = None
         if self.bound is not None and self.objective is not None:
             self.bound = min(self.bound, self.objective)
         now = time.monotonic()
         built = self._built or now
-        return Outcome(
-            stop, self.values, self.objective, self.bound, version, built - self._began, now - built
-        )
+        times = built - self._began, now - built
+        return Outcome(stop, self.values, self.objective, self.bound, version, *times, self.root_bound)
 
     def _refutes(self, stop: Stop) -> bool:
         if self.objective is None:
@@ -110,7 +119,10 @@ class Run:
         return stop is Stop.INFEASIBLE or (self.bound is not None and self.bound > self.objective + margin)
 
     def _read_start(self) -> NDArray[np.float64] | None:
-        """A feasible start is the first incumbent. Of any other, keep the values within their bounds."""
+        """A feasible start is the first incumbent. Of any other, keep the values within their bounds.
+
+        One that breaks only lazy rows is dropped.
+        """
         if self.options.start is None:
             return None
         start, arrays = np.asarray(self.options.start, dtype=float), self.arrays

@@ -41,6 +41,10 @@ class Scaled:
 
 def scale_to_integers(arrays: Arrays) -> Scaled:
     """Every variable must have finite bounds."""
+    units = np.ones(len(arrays.cost))
+    if arrays.step is not None:
+        units = np.where(arrays.integer | (arrays.step == 0), 1.0, arrays.step)
+        arrays = _counted_in(units, arrays, arrays.step > 0)
     step_count = _choose_step_count(arrays)
     steps = np.where(arrays.integer, 1.0, step_count)
     lower = np.floor(_snap(arrays.lower * steps, steps))
@@ -51,7 +55,17 @@ def scale_to_integers(arrays: Arrays) -> Scaled:
     matrix, row_lower, row_upper = _scale_rows(boxed, steps, step_count)
     cost, constant, scale = _scale_objective(boxed, steps, step_count)
     integer = np.ones_like(arrays.integer)
-    return Scaled(Arrays(cost, constant, lower, upper, integer, matrix, row_lower, row_upper), steps, scale)
+    whole = Arrays(cost, constant, lower, upper, integer, matrix, row_lower, row_upper)
+    return Scaled(whole, steps / units, scale)
+
+
+def _counted_in(units: Vector, arrays: Arrays, is_stepped: NDArray[np.bool_]) -> Arrays:
+    """Variables with a step become integers."""
+    matrix = arrays.matrix.copy()
+    matrix.data *= units[matrix.indices]
+    lower, upper = (_snap(it / units, 1 / units) for it in (arrays.lower, arrays.upper))
+    integer = arrays.integer | is_stepped
+    return replace(arrays, cost=arrays.cost * units, lower=lower, upper=upper, integer=integer, matrix=matrix)
 
 
 def _snap(scaled: Vector, scale: Vector | float) -> Vector:

@@ -15,9 +15,12 @@ from .gurobi_lp import GurobiProgram
 from .interface import BackendUnavailableError, Capability, LinearProgram, Options, Stop
 from .model import Arrays, Model
 from .run import Run
+from .separation import Rows
+from .verify import without_noise
 from .watch import Watch
 
 _TRIAL_SIZE = 2_000
+_NODES_WITH_CUTS = 100  # a separator in Python is too slow for every node
 
 
 class GurobiBackend(Backend):
@@ -83,6 +86,8 @@ def _apply_options(model: gurobipy.Model, run: Run) -> None:
         "Threads": run.options.threads or 0,
         "Seed": run.options.seed % GRB.MAXINT,
         "IntFeasTol": 1e-7,
+        "LazyConstraints": bool(run.separators.lazy),
+        "PreCrush": bool(run.separators.cuts),
     }
     configure(model, {**settings, **run.options.params})
 
@@ -111,15 +116,45 @@ def _optimise(model: gurobipy.Model, callback: Callable[[gurobipy.Model, int], N
 
 
 def _callback(run: Run, watch: Watch, variables: gurobipy.MVar) -> Callable[[gurobipy.Model, int], None]:
+    def add(
+        model: gurobipy.Model, take: Callable[..., None], find: Callable[..., Rows], at: np.ndarray
+    ) -> bool:
+        try:
+            rows = find(at)
+        except Exception as error:  # Gurobi would print it and go on
+            watch.post(_raise, error)
+            model.terminate()
+            return True
+        for number, (lower, upper) in enumerate(zip(rows.lower, rows.upper, strict=True)):
+            row = rows.matrix[[number]]
+            total = gurobipy.LinExpr(row.data.tolist(), variables[row.indices].tolist())
+            for sense, side in ((GRB.GREATER_EQUAL, lower), (GRB.LESS_EQUAL, upper)):
+                if np.isfinite(side):
+                    take(total, sense, side)
+        return bool(rows)
+
     def callback(model: gurobipy.Model, where: int) -> None:
         if where == GRB.Callback.MIP:
             watch.post(run.prove, model.cbGet(GRB.Callback.MIP_OBJBND))
         elif where == GRB.Callback.MIPSOL:
-            watch.post(run.offer, model.cbGetSolution(variables))
+            values = np.array(model.cbGetSolution(variables))
+            if not add(model, model.cbLazy, run.separators.lazy_rows, without_noise(run.arrays, values)):
+                watch.post(run.offer, values)
+        elif where == GRB.Callback.MIPNODE and run.separators.cuts and _is_worth_cutting(model):
+            add(model, model.cbCut, run.separators.cut_rows, np.array(model.cbGetNodeRel(variables)))
         elif where == GRB.Callback.MESSAGE:
             watch.post(run.log, model.cbGet(GRB.Callback.MSG_STRING))
 
     return callback
+
+
+def _is_worth_cutting(model: gurobipy.Model) -> bool:
+    is_solved = model.cbGet(GRB.Callback.MIPNODE_STATUS) == GRB.OPTIMAL
+    return bool(is_solved and model.cbGet(GRB.Callback.MIPNODE_NODCNT) < _NODES_WITH_CUTS)
+
+
+def _raise(error: Exception) -> None:
+    raise error
 
 
 def _collect(model: gurobipy.Model, variables: gurobipy.MVar, run: Run) -> Stop:

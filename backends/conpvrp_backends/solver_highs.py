@@ -51,6 +51,8 @@ def _search(run: Run) -> Stop:
     # While HiGHS completes a start by itself, it reports bounds that hold for that start only.
     complete_start(run, lambda restricted: _attempt(restricted, {"mip_max_improving_sols": 1}))
     stop = _attempt(run, {})
+    if stop is Stop.INFEASIBLE and run.options.cutoff < np.inf:
+        return stop  # the same claim as that a start is optimal, and as costly to make twice
     if stop in (Stop.INFEASIBLE, None) or (stop is Stop.GAP_CLOSED and run.values is None):
         # Presolve has claimed false infeasibility in several versions: ask again without it.
         run.retract_bound()
@@ -88,6 +90,7 @@ def _settings(run: Run) -> dict[str, object]:
         "mip_rel_gap": run.options.gap,
         "mip_abs_gap": 1e-9,
         "mip_feasibility_tolerance": 1e-7,
+        "objective_bound": run.options.cutoff + 1e-6 if run.arrays.integer.any() else np.inf,
     }
 
 
