@@ -11,8 +11,7 @@ import harness
 import numpy as np
 import pulp
 
-from conpvrp import Customer, Instance
-from conpvrp.formulations.paper import build_paper_model
+from conpvrp import Customer, Instance, PaperFormulation
 from conpvrp.problem.objective import Objective
 from conpvrp_backends.model import Arrays
 
@@ -26,7 +25,7 @@ def weekly_instance(size: int) -> Instance:
 
 
 def build(instance: Instance) -> Arrays:
-    return build_paper_model(instance, Objective.MAX_DURATION).model.arrays()
+    return PaperFormulation(instance, Objective.MAX_DURATION).model.arrays()
 
 
 def seconds_in_pulp(arrays: Arrays) -> float:

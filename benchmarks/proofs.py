@@ -4,6 +4,8 @@ from __future__ import annotations
 
 import argparse
 import json
+import math
+import re
 import statistics
 from collections import defaultdict
 from collections.abc import Iterator
@@ -18,7 +20,7 @@ from conpvrp.study.design import Options, changed_instance
 from conpvrp.study.published import cells
 
 PLANS = harness.HERE / "best_plans"
-SECONDS = {"paper": 60, "traffic": 10, "pvrp_dc": 5}
+SECONDS = {"paper": 60, "traffic": 10, "pvrp_dc": 60, "pvrp_dc_capped": 60}
 TRAFFIC = [  # rule, whether the windows stay, objective
     ("step", True, "max-duration"),
     ("step", False, "last-visit"),
@@ -40,11 +42,21 @@ def traffic(arguments: argparse.Namespace) -> Iterator[Case]:
             yield name, {"file": file, "objective": objective, "rule": rule, "windows": windows}
 
 
-def pvrp_dc(arguments: argparse.Namespace) -> Iterator[Case]:
-    """Their paper does not use the files' capacity, under which half of them have no plan."""
+def pvrp_dc(arguments: argparse.Namespace, is_capped: bool = False) -> Iterator[Case]:
+    """Their paper does not use the files' capacity. Another implementation caps the stops of a route."""
     for path in sorted(harness.data_folder(arguments, "pvrp_dc").glob("*.dat")):
-        case = {"file": f"pvrp_dc/{path.name}", "objective": "total-travel", "capacity": False}
-        yield f"{int(path.name[4:6]) - 1} customers", case
+        customers, vehicles = int(path.name[4:6]) - 1, int(path.name.partition("-m")[2][0])
+        stops = math.ceil(0.75 * customers / vehicles) if is_capped else None
+        case = {"file": f"pvrp_dc/{path.name}", "objective": "total-travel"}
+        yield f"{customers} customers", case | {"changes": {"capacity": None, "max_stops": stops}}
+
+
+SETS = {
+    "paper": paper,
+    "traffic": traffic,
+    "pvrp_dc": pvrp_dc,
+    "pvrp_dc_capped": partial(pvrp_dc, is_capped=True),
+}
 
 
 def measure(
@@ -54,11 +66,10 @@ def measure(
     seconds: float,
     rule: str = "",
     windows: bool = True,
-    capacity: bool = True,
+    changes: dict[str, object] | None = None,
 ) -> harness.Row:
-    changes = Options(speeds="TD2a", traffic=rule, windows=windows) if rule else Options()
-    instance = changed_instance(data / file, changes)
-    instance = instance if capacity else instance.replace(capacity=None)
+    speeds = Options(speeds="TD2a", traffic=rule, windows=windows) if rule else Options()
+    instance = changed_instance(data / file, speeds).replace(**changes or {})
     result = conpvrp.solve(instance, objective, time_limit=seconds, threads=2)
     routes = [
         {"day": it.day, "vehicle": it.vehicle, "stops": [{"id": id} for id in it.ids]} for it in result.routes
@@ -109,14 +120,16 @@ def case_rows(runs: list[harness.Row]) -> Iterator[list[str]]:
 def main() -> None:
     options = harness.parser(__doc__)
     options.add_argument("sets", nargs="*", default=list(SECONDS), help=", ".join(SECONDS))
-    options.add_argument("--only", default="", help="only files whose name has this text")
+    options.add_argument(
+        "--only", default="", metavar="REGEX", help="the cases whose file and objective match"
+    )
     options.add_argument("--time-limit", type=float)
     arguments = options.parse_args()
     store = harness.Store(arguments.runs, "proofs")
     for name in arguments.sets:
         groups, seconds = defaultdict(list), arguments.time_limit or SECONDS[name]
-        for group, case in {"paper": paper, "traffic": traffic, "pvrp_dc": pvrp_dc}[name](arguments):
-            if arguments.only in f"{case['file']} {case['objective']}":
+        for group, case in SETS[name](arguments):
+            if re.search(arguments.only, f"{case['file']} {case['objective']}"):
                 groups[group].append(
                     run := store.run(partial(measure, arguments.data), seconds=seconds, **case)
                 )

@@ -8,6 +8,10 @@ from typing import TYPE_CHECKING, Any
 if TYPE_CHECKING:
     from conpvrp.formats.reading import read, read_plan
     from conpvrp.formats.sheets.importing import read_sheet
+    from conpvrp.formulations.base import Formulation
+    from conpvrp.formulations.layered.edges import EdgeFormulation
+    from conpvrp.formulations.layered.flow import FlowFormulation
+    from conpvrp.formulations.paper import PaperFormulation
     from conpvrp.problem.balance import Balance
     from conpvrp.problem.checker import Verdict, Violation
     from conpvrp.problem.errors import InputError, SolverError
@@ -19,6 +23,7 @@ if TYPE_CHECKING:
     from conpvrp.problem.result import Result
     from conpvrp.report.outputs import write
     from conpvrp.solving.api import solve
+    from conpvrp.study.conformance import check_formulation
 
 __version__ = "0.1.0"
 
@@ -28,8 +33,12 @@ __all__ = [
     "Break",
     "Customer",
     "Depot",
+    "EdgeFormulation",
+    "FlowFormulation",
+    "Formulation",
     "InputError",
     "Instance",
+    "PaperFormulation",
     "Result",
     "Route",
     "SolverError",
@@ -37,6 +46,7 @@ __all__ = [
     "Verdict",
     "Violation",
     "check",
+    "check_formulation",
     "read",
     "read_plan",
     "read_sheet",
@@ -48,6 +58,10 @@ __all__ = [
 _HOMES = {
     "formats.reading": ("read", "read_plan"),
     "formats.sheets.importing": ("read_sheet",),
+    "formulations.base": ("Formulation",),
+    "formulations.layered.edges": ("EdgeFormulation",),
+    "formulations.layered.flow": ("FlowFormulation",),
+    "formulations.paper": ("PaperFormulation",),
     "problem.balance": ("Balance",),
     "problem.checker": ("Verdict", "Violation"),
     "problem.errors": ("InputError", "SolverError"),
@@ -59,6 +73,7 @@ _HOMES = {
     "problem.result": ("Result",),
     "report.outputs": ("write",),
     "solving.api": ("solve",),
+    "study.conformance": ("check_formulation",),
 }
 
 

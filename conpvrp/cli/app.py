@@ -11,7 +11,7 @@ from typing import Annotated, NoReturn
 import typer
 
 from conpvrp import __version__
-from conpvrp.cli import check, generate, importing, info, solve, studies, tradeoff, writing
+from conpvrp.cli import check, conform, generate, importing, info, solve, studies, tradeoff, writing
 from conpvrp.cli.options import BAD_INPUT, FAULT
 from conpvrp.problem.errors import InputError, SolverError
 
@@ -28,6 +28,7 @@ app.command("tradeoff")(tradeoff.tradeoff)
 app.command("import")(importing.import_sheet)
 app.command("render")(check.render)
 app.command("export")(solve.export)
+app.command("conform")(conform.conform)
 app.command("compare")(studies.compare)
 app.command("reproduce")(studies.reproduce)
 app.command("analyze")(studies.analyze)

@@ -13,6 +13,7 @@ from conpvrp.problem.errors import InputError
 NO_PLAN, BAD_INPUT, FAULT = 1, 2, 3
 
 OBJECTIVES = "max-duration (f1), last-visit (f2), total-travel (f3), total-duration or total-cost."
+FORMULATIONS = "paper, flow, edges, or your own as file.py:Name."
 OUTPUTS = "A .html, .xlsx, .csv, .json, .geojson, .png, .svg or .txt file. May be repeated."
 
 InstanceFile = Annotated[
@@ -37,13 +38,19 @@ Rounding = Annotated[
     ),
 ]
 Method = Annotated[
-    str | None, typer.Option(metavar="NAME", help="auto, search, routes or paper.  [default: auto]")
+    str | None,
+    typer.Option(
+        metavar="NAME", help=f"auto, search, routes, or a formulation: {FORMULATIONS}  [default: auto]"
+    ),
 ]
 Backend = Annotated[
     str | None, typer.Option(metavar="NAME", help="highs, cbc, cpsat or gurobi.  [default: highs]")
 ]
 Iterations = Annotated[
     int | None, typer.Option(metavar="N", help="Search iterations per thread, for a repeatable plan.")
+]
+WarmStart = Annotated[
+    bool, typer.Option("--warm-start", help="Give a formulation a plan from the search to start with.")
 ]
 Start = Annotated[Path | None, typer.Option(metavar="PLAN", help="A plan to start from.")]
 Previous = Annotated[

@@ -34,9 +34,7 @@ def solve(
     vehicles: options.Fleet = None,
     rounding: options.Rounding = None,
     iterations: options.Iterations = None,
-    warm_start: Annotated[
-        bool, typer.Option("--warm-start", help="Give the paper's model a plan from the search as its start.")
-    ] = False,
+    warm_start: options.WarmStart = False,
     start: options.Start = None,
     previous: options.Previous = None,
     max_changes: options.MaxChanges = None,
@@ -99,22 +97,18 @@ def export(
     out: Annotated[Path, typer.Option(metavar="MODEL.lp|.mps", help="The file to write.")],
     objective: options.ObjectiveName = "total-travel",
     extra: options.Extras = None,
-    method: Annotated[str, typer.Option(metavar="paper", help="The model to write.")] = "paper",
+    method: Annotated[str, typer.Option(metavar="NAME", help=options.FORMULATIONS)] = "paper",
     vehicles: options.Vehicles = None,
     rounding: options.Rounding = None,
 ) -> None:
-    """Write the paper's model as an LP or MPS file."""
+    """Write a formulation as an LP or MPS file."""
     from conpvrp.formats.files import write_atomically
     from conpvrp.report.outputs import known_extension
     from conpvrp.solving.api import model_text
 
-    if method.lower() != "paper":
-        raise conpvrp.InputError(
-            "--method: only the paper's model is one model that can be written to a file"
-        )
     overwriting.refuse_overwriting([out], [source])
     file_format = known_extension(out, [".lp", ".mps"])[1:]
     instance = conpvrp.read(source, vehicles=vehicles, rounding=rounding)
     with blaming(source, UnsuitableInstanceError):
-        text = model_text(instance, objective, extra or (), file_format)
+        text = model_text(instance, objective, extra or (), file_format, method)
     write_atomically(out, text)

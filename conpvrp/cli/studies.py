@@ -29,6 +29,7 @@ def compare(
     threads: shared.Threads = None,
     preset: options.Preset = None,
     param: options.Params = None,
+    warm_start: options.WarmStart = False,
     vehicles: options.Vehicles = None,
     speeds: shared.Speeds = None,
     traffic: shared.Traffic = None,
@@ -53,7 +54,9 @@ def compare(
     if design is None and sources and sources[0].lower().endswith(".toml"):
         design = Path(sources.pop(0))
     plan = read_design(design) if design else Design()
-    changes = _option_changes(preset, param, speeds, traffic, no_windows) | _given(vehicles=vehicles)
+    changes = _option_changes(preset, param, warm_start, speeds, traffic, no_windows) | _given(
+        vehicles=vehicles
+    )
     levels = [
         {"extra": sorted(known_extras(set(each.lower().split("+")) - {"none"}))} for each in extra or ()
     ]
@@ -87,6 +90,7 @@ def reproduce(
     threads: shared.Threads = None,
     preset: options.Preset = None,
     param: options.Params = None,
+    warm_start: options.WarmStart = False,
     speeds: shared.Speeds = None,
     traffic: shared.Traffic = None,
     no_windows: shared.NoWindows = False,
@@ -111,7 +115,9 @@ def reproduce(
         filters = reproduction.QUICK_FILTERS | ({"table": []} if group else {}) | filters
         methods = () if preset else reproduction.QUICK_METHODS
         fields = {"methods": methods, "time_limit": reproduction.QUICK_SECONDS} | fields
-    design = Design(**fields, options=[_option_changes(preset, param, speeds, traffic, no_windows)])
+    design = Design(
+        **fields, options=[_option_changes(preset, param, warm_start, speeds, traffic, no_windows)]
+    )
     cells = reproduction.chosen_cells(filters)
     Execution(out, jobs, memory, slurm, sbatch, dry_run, retry_failed, as_json).run(
         reproduction.reproduction_runs(folder, cells, design),
@@ -136,10 +142,22 @@ def analyze(
 
 
 def _option_changes(
-    preset: str | None, param: list[str] | None, speeds: str | None, traffic: str | None, no_windows: bool
+    preset: str | None,
+    param: list[str] | None,
+    warm_start: bool,
+    speeds: str | None,
+    traffic: str | None,
+    no_windows: bool,
 ) -> dict[str, Any]:
     params, windows = options.native_params(param), False if no_windows else None
-    return _given(preset=preset, params=params, speeds=speeds, traffic=traffic, windows=windows)
+    return _given(
+        preset=preset,
+        params=params,
+        warm_start=warm_start or None,
+        speeds=speeds,
+        traffic=traffic,
+        windows=windows,
+    )
 
 
 def _given(**values: Any) -> dict[str, Any]:

@@ -28,7 +28,9 @@ def several(metavar: str, text: str) -> Any:
     return typer.Option(metavar=metavar, help=f"{text} May be repeated.")
 
 
-Methods = Annotated[list[str] | None, several("NAME", "auto (the default), search, routes or paper.")]
+Methods = Annotated[
+    list[str] | None, several("NAME", f"auto (the default), search, routes, {options.FORMULATIONS}")
+]
 Backends = Annotated[list[str] | None, several("NAME", "highs (the default), cbc, cpsat or gurobi.")]
 Seeds = Annotated[list[int] | None, several("N", "A seed; by default 0.")]
 TimeLimit = Annotated[float | None, typer.Option(metavar="SECONDS", help="For each run.  [default: 60]")]

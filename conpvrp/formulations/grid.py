@@ -61,6 +61,7 @@ def _set_times(instance: Instance) -> list[float]:
     """What a schedule can wait for. One that may begin late can also run up against any limit."""
     times, limits = [], []
     for customer in instance.customers:
+        times.append(instance.spread_limit(customer))
         for day in (None, *dict(customer.day_windows)):
             times += [opens for opens, _ in customer.windows_on(day)]
             limits += [closes for _, closes in customer.windows_on(day)]

@@ -71,6 +71,7 @@ class Result:
     solver_version: str | None = None  # None if the backend was not needed
     stopped_by: str = ""
     bound_source: str | None = None
+    root_bound: float | None = None  # of a formulation's linear relaxation, with its cuts
     build_seconds: float | None = None
     solve_seconds: float | None = None
     notes: tuple[str, ...] = ()
@@ -119,6 +120,7 @@ class Result:
         return {
             "format": self.format,
             **{name: getattr(self, name) for name in names.split()},
+            **({} if self.root_bound is None else {"root_bound": self.root_bound}),
             "notes": list(self.notes),
             **({} if self.changes is None else replanned),
             **({"calendar": self.calendar.model_dump(mode="json")} if self.calendar else {}),

@@ -46,6 +46,13 @@ class CheapBounds:
         other.kinds = (self.kinds + self.kinds[-1:] * vehicles)[:vehicles]
         return other
 
+    def with_travel(self, travel: float) -> CheapBounds:
+        """A copy that knows another bound on the travel."""
+        known, other = self.travel, copy(self)
+        vars(other).pop("work", None)
+        other.travel = max(known, travel)
+        return other
+
     @property
     def working_days(self) -> np.ndarray:
         """By vehicle, those on which someone can be visited."""

@@ -5,7 +5,6 @@ Nothing here is told about symmetry. It is read from the options.
 
 from __future__ import annotations
 
-from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from functools import lru_cache
 from itertools import product
@@ -15,18 +14,9 @@ import numpy as np
 from conpvrp.problem.instance import Instance
 from conpvrp.problem.objective import Objective
 from conpvrp.problem.plan import Route, TimedRoute
+from conpvrp.problem.symmetry import twin_days, useful_vehicles
 from conpvrp.proof.profiles import Profile
 from conpvrp.proof.routes import Routes
-
-
-def useful_vehicles(instance: Instance) -> list[int]:
-    """Those that customers are fixed to, and of each kind one more for each other customer."""
-    fixed = [customer.vehicle for customer in instance.customers if customer.vehicle]
-    others = defaultdict(list)
-    for vehicle, shifts in enumerate(instance.shifts, 1):
-        if vehicle not in fixed:
-            others[shifts].append(vehicle)
-    return sorted(set(fixed).union(*(it[: len(instance.customers) - len(fixed)] for it in others.values())))
 
 
 class Slots:
@@ -37,7 +27,7 @@ class Slots:
 
     def __init__(self, instance: Instance, objective: Objective) -> None:
         self._instance, self.node_count = instance, len(instance.customers) + 1
-        twins, vehicles = _twin_days(instance), useful_vehicles(instance)
+        twins, vehicles = twin_days(instance), useful_vehicles(instance)
         self._names = list(product(twins, vehicles))
         self.weights = np.array([len(days) for days, _ in self._names])
         self.vehicle_of = np.tile(np.arange(len(vehicles)), len(twins))  # by slot; its rank among the useful
@@ -214,13 +204,3 @@ def _most_shared_days(*families: frozenset[frozenset[tuple[int, ...]]]) -> int:
     if np.prod([len(patterns) for patterns in families]) > 1000:
         return sum(max(map(len, patterns)) for patterns in families) // 2
     return max(len(a & b | a & c | b & c) for a, b, c in product(*families))
-
-
-def _twin_days(instance: Instance) -> list[tuple[int, ...]]:
-    patterns = sorted({pattern for customer in instance.customers for pattern in customer.patterns})
-    twins = defaultdict(list)
-    for day in range(1, instance.days + 1):
-        off = tuple(shifts[day - 1].is_off for shifts in instance.shifts)
-        windows = tuple(customer.windows_on(day) for customer in instance.customers)
-        twins[tuple(day in pattern for pattern in patterns), off, windows].append(day)
-    return [tuple(days) for (used, *_), days in twins.items() if any(used)]

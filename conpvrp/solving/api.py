@@ -2,15 +2,15 @@
 
 from __future__ import annotations
 
+import logging
 import threading
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import contextmanager
 
-from conpvrp.formulations.paper import build_paper_model
+from conpvrp.formulations.registry import Kind, blaming_its_author, find_formulation
 from conpvrp.problem.errors import InputError, SolverError
 from conpvrp.problem.instance import Instance
 from conpvrp.problem.judging import require_change_limit
-from conpvrp.problem.objective import Objective
 from conpvrp.problem.plan import Route
 from conpvrp.problem.result import Progress, Result
 from conpvrp.problem.rhythm import only_due, sequel_of
@@ -20,7 +20,7 @@ from conpvrp.solving.padding import padding_notes
 from conpvrp.solving.partial import plan_partially
 from conpvrp.solving.replanning import compared_result
 from conpvrp.solving.request import Request
-from conpvrp.solving.settings import known_extras, make_settings
+from conpvrp.solving.settings import STRATEGIES, known_extras, make_settings
 from conpvrp.solving.tracker import Tracker
 from conpvrp.solving.whole_cycles import plan_whole_cycles
 from conpvrp_backends import BackendError, BackendUnavailableError, ParameterError, write_model
@@ -30,7 +30,7 @@ def solve(
     instance: Instance,
     objective: str = "total-travel",
     *,
-    method: str | None = None,
+    method: str | Kind | None = None,
     backend: str | None = None,
     time_limit: float | None = None,
     threads: int | None = None,
@@ -54,6 +54,7 @@ def solve(
     best so far.
 
     The defaults are method `auto`, backend `highs`, 60 seconds, all cores and a gap of 1e-4.
+    `method` may be a subclass of `Formulation`.
     `smallest_fleet` replaces the instance's fleet by `result.vehicles`; of a fleet of several entries it uses
     as few as it can. `partial` leaves out the fewest visits if not all fit, and gives `result.reasons`.
     With `previous`, a `Result` or what `read_plan` returns, each customer's cycle goes on by date, and at
@@ -92,10 +93,22 @@ def solve(
     return compared_result(tracker, sequel) if sequel else tracker.result()
 
 
-def model_text(instance: Instance, objective: str, extra: Iterable[int], file_format: str) -> str:
-    """The paper's model as an `lp` or `mps` file."""
-    paper = build_paper_model(instance, Objective.named(objective), known_extras(extra))
-    return write_model(paper.model, file_format)
+def model_text(
+    instance: Instance, objective: str, extra: Iterable[int], file_format: str, method: str = "paper"
+) -> str:
+    """A formulation as an `lp` or `mps` file."""
+    if method.lower() in STRATEGIES:
+        raise InputError(
+            f"--method: {method} is not one model that can be written; name a formulation, such as flow"
+        )
+    kind, extras = find_formulation(method)[1], known_extras(extra)
+    with blaming_its_author(kind):
+        model = kind(with_extras(instance, extras), objective, extras=extras).model
+    if model.lazy_separators:
+        logging.getLogger("conpvrp").warning(
+            f"The file lacks the lazy rows of {kind.title}, so it is only a relaxation."
+        )
+    return write_model(model, file_format)
 
 
 def _routes(plan: Result | Iterable[Route] | None) -> list[Route]:

@@ -10,8 +10,9 @@ from itertools import chain, islice
 from conpvrp.problem.errors import UnsuitableInstanceError
 from conpvrp.problem.plan import Route
 from conpvrp.problem.wording import wording
+from conpvrp.solving.bounding import take_cheap_bounds
 from conpvrp.solving.fleet import TRY, has_time_to_shrink, verdict
-from conpvrp.solving.methods import METHODS, auto, take_cheap_bounds
+from conpvrp.solving.methods import auto, run_method
 from conpvrp.solving.tracker import Tracker
 
 Crew = tuple[int, ...]  # the numbers of some vehicles, rising
@@ -33,7 +34,7 @@ def solve_with_fewest(tracker: Tracker, start: Sequence[Route]) -> None:
     if first.value is None:
         if first.is_settled:
             return tracker.raise_bound(math.inf, "the whole fleet")
-        METHODS[tracker.settings.method](tracker, start)
+        run_method(tracker, start)
         return tracker.note("No time was left to look for fewer vehicles.")
     crews = _Crews(tracker, first.routes)
     proved = crews.shrink()
@@ -77,7 +78,7 @@ class _Crews:
         for left, crew in zip(range(len(crews), 0, -1), crews, strict=True):
             side = self._side(crew, tracker.remaining / min(left, 3))
             side.progress = lambda moment: tracker.report(moment.value)
-            METHODS[tracker.settings.method](side, self._start_for(crew, side))
+            run_method(side, self._start_for(crew, side))
             tracker.take_costs_of(side)
             tracker.stopped_by = "other-limit" if side.is_settled else side.stopped_by
             if side.value is not None:

@@ -13,17 +13,18 @@ from conpvrp.formulations.grid import value_grid
 from conpvrp.problem.instance import Instance
 from conpvrp.problem.objective import Objective
 from conpvrp.problem.plan import Route
+from conpvrp.problem.symmetry import useful_vehicles
 from conpvrp.proof.branch import Goal
 from conpvrp.proof.kernels.layout import MAX_NODES
 from conpvrp.proof.master import SCALE, OutOfTimeError
 from conpvrp.proof.pricing import Labeler, load_kernels
 from conpvrp.proof.routes import Routes
-from conpvrp.proof.slots import Slots, useful_vehicles
+from conpvrp.proof.slots import Slots
 from conpvrp.proof.tree import Tree
 from conpvrp.solving.compiling import off_the_clock
 from conpvrp.solving.loosening import LooseTracker
-from conpvrp.solving.settings import DEFAULT_GAP
 from conpvrp.solving.tracker import Tracker
+from conpvrp.solving.value_steps import ValueSteps
 from conpvrp_backends import (
     BackendError,
     BackendUnavailableError,
@@ -56,7 +57,9 @@ def _has_costs_paid_once(tracker: Tracker) -> bool:
 
 
 class Prover:
-    """Works in turns, on any one thread. Set `halt[0]` to end it from another."""
+    """Works in turns, on any one thread. `stop` ends it from another."""
+
+    threads = 1
 
     def __init__(self, tracker: Tracker) -> None:
         off_the_clock(tracker, load_kernels)
@@ -64,11 +67,12 @@ class Prover:
         tracker.solver_version = self._backend.version()
         self._loose = LooseTracker(tracker) if tracker.instance.ties_routes else None
         self._tracker = tracker = self._loose or tracker
-        self.halt = np.zeros(1, bool)
+        self._halt = np.zeros(1, bool)
         self._slots = slots = Slots(tracker.instance, tracker.objective)
-        self._grid = value_grid(tracker.instance, tracker.objective) or 0.0
+        grid = value_grid(tracker.instance, tracker.objective) or 0.0
         if not tracker.objective.is_min_max and not _has_costs_paid_once(tracker):
-            self._grid *= int(np.gcd.reduce(slots.weights))
+            grid *= int(np.gcd.reduce(slots.weights))
+        self._values = ValueSteps(grid, tracker.settings.gap)
         self._known = Routes.of([], [])
         self._bisect_at = tracker.elapsed + 0.3 * tracker.remaining
         self._goal: Goal | None = None  # of the tree on a sum
@@ -78,6 +82,9 @@ class Prover:
         self.has_foothold = False  # whether any LP was ever solved to its end
         self._steps = self._prove()
 
+    def stop(self) -> None:
+        self._halt[0] = True
+
     def work(self, seconds: float) -> bool:
         """Go on for about this long. Says whether there is more to do."""
         until = time.monotonic() + seconds
@@ -85,7 +92,7 @@ class Prover:
             for _ in self._steps:
                 if self._loose:
                     self._loose.catch_up()
-                if self._tracker.is_settled or self.halt[0]:
+                if self._tracker.is_settled or self._halt[0]:
                     break
                 if time.monotonic() >= until:
                     return True
@@ -128,7 +135,7 @@ class Prover:
         self._lower_cutoff()
 
     def seconds_left(self) -> float:
-        if self.halt[0]:
+        if self._halt[0]:
             raise OutOfTimeError
         return self._tracker.remaining
 
@@ -138,7 +145,7 @@ class Prover:
             return tracker.raise_bound(math.inf, _ROOT)
         if not self._slots.profiles:  # everyone has to be skipped
             return tracker.raise_bound(tracker.offer([]).value, _ROOT)
-        self._labeler = Labeler(tracker.instance, self._slots.profiles, self.halt)
+        self._labeler = Labeler(tracker.instance, self._slots.profiles, self._halt)
         if tracker.value is None:
             yield from self._decide(None)
         while (
@@ -154,7 +161,7 @@ class Prover:
 
     def _decide(self, value: float | None) -> Iterator[None]:
         """Find a plan below `value`, or any plan, or prove that there is none."""
-        limit = math.inf if value is None else self._worth_finding(value)
+        limit = math.inf if value is None else self._values.worth_finding(value)
         tracker, tree = self._tracker, self._tree(Goal(limit))
         for _ in tree.grow():
             self._known = tree.known
@@ -166,14 +173,14 @@ class Prover:
                 yield from self._bisect(limit)
             yield
         if tree.bound == math.inf:
-            tracker.raise_bound(self._above(limit), _TREE if tree.branches_done > 1 else _ROOT)
+            tracker.raise_bound(self._values.above(limit), _TREE if tree.branches_done > 1 else _ROOT)
 
     def _bisect(self, high: float) -> Iterator[None]:
         """Get a bound in case the tree does not finish: the highest limit that its root alone refutes."""
         tracker = self._tracker
         for share in (0.9, 0.5, 0.5, 0.5, 0.5, 0.5, 0.5):
             low = tracker.bound or 0.0
-            if high - low < max(self._grid, 0.002 * high):
+            if high - low < max(self._values.grid, 0.002 * high):
                 return
             tree = self._tree(Goal(limit := low + share * (high - low)))
             for _ in tree.grow():
@@ -181,7 +188,7 @@ class Prover:
                     break
                 yield
             if tree.bound == math.inf:
-                tracker.raise_bound(self._above(limit), _ROOT)
+                tracker.raise_bound(self._values.above(limit), _ROOT)
             else:
                 high = limit
 
@@ -191,7 +198,9 @@ class Prover:
         tree = self._tree(goal)
         for _ in tree.grow():
             self.has_foothold |= tree.bound > 0
-            bound = min(self._round_up(tree.bound / goal.rate), self._above(goal.cutoff / goal.rate))
+            bound = min(
+                self._values.round_up(tree.bound / goal.rate), self._values.above(goal.cutoff / goal.rate)
+            )
             if bound > (self._tracker.bound or 0.0):
                 self._tracker.raise_bound(bound, _TREE if tree.branches_done > 1 else _ROOT)
             yield
@@ -206,29 +215,8 @@ class Prover:
 
     def _lower_cutoff(self) -> None:
         if self._goal is not None and self._tracker.value is not None:
-            self._goal.cutoff = self._goal.rate * self._worth_finding(self._tracker.value)
+            self._goal.cutoff = self._goal.rate * self._values.worth_finding(self._tracker.value)
 
     def _tree(self, goal: Goal) -> Tree:
         best = self._slots.routes(self._tracker.routes)
         return Tree(self._slots, self._labeler, goal, self, Routes.joined([self._known, best]))
-
-    def _worth_finding(self, value: float) -> float:
-        """The highest value of a plan that would matter, with room for rounding on either side."""
-        gap = self._tracker.settings.gap
-        wanted = value * (
-            gap if gap > DEFAULT_GAP else min(gap, 1e-6)
-        )  # the last digits cost next to nothing
-        if self._grid > 1e-6 * value:
-            # A plan that drives twin days differently can lie between two steps.
-            steps = math.ceil(value / self._grid - 0.001) - 1 - math.floor(0.99 * wanted / self._grid)
-            return self._grid * (steps + 0.02)
-        return value - max(0.99 * wanted, 5e-7 * min(1.0, value), 1e-13 * value)
-
-    def _above(self, limit: float) -> float:
-        """The least value that a plan can have if none has `limit` or less."""
-        if not self._grid or limit == math.inf:
-            return limit
-        return max(limit, round(math.ceil(limit / self._grid - 0.001) * self._grid, 9))
-
-    def _round_up(self, bound: float) -> float:
-        return self._above(bound * (1 - 1e-9)) if bound > 0 else 0.0

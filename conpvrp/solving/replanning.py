@@ -14,7 +14,8 @@ from conpvrp.problem.plan import Route
 from conpvrp.problem.result import Result
 from conpvrp.problem.rhythm import Sequel
 from conpvrp.problem.wording import wording
-from conpvrp.solving.methods import METHODS, auto, take_cheap_bounds
+from conpvrp.solving.bounding import take_cheap_bounds
+from conpvrp.solving.methods import auto, run_method
 from conpvrp.solving.nearness import NEAR_MISS, near_misses_among
 from conpvrp.solving.tracker import Tracker
 
@@ -74,7 +75,7 @@ def compared_result(tracker: Tracker, sequel: Sequel) -> Result:
 def _keep_everyone(tracker: Tracker, previous: Sequence[Route], share: float) -> Tracker:
     """The run that moves nobody."""
     pinned = tracker.side_run(_pinned(tracker.instance, assignments(previous)), share * tracker.remaining)
-    METHODS[tracker.settings.method](pinned, list(previous))
+    run_method(pinned, list(previous))
     tracker.solver_version = pinned.solver_version
     if pinned.value is not None:
         tracker.offer(pinned.routes)

@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 
 from conpvrp.problem.plan import Route
 from conpvrp.solving.fleet import shrink_fleet
-from conpvrp.solving.methods import METHODS
+from conpvrp.solving.methods import run_method
 from conpvrp.solving.mixed_fleet import solve_with_fewest
 from conpvrp.solving.replanning import replan
 from conpvrp.solving.tracker import Tracker
@@ -33,4 +33,4 @@ class Request:
         routes = shrink_fleet(tracker, self.start) if self.smallest_fleet else self.start
         if routes and not (verdict := tracker.offer(routes)) and self.is_start_given:
             tracker.note(f"The start needed repair: {verdict.violations[0]}.")
-        METHODS[tracker.settings.method](tracker, routes)
+        run_method(tracker, routes)

@@ -7,11 +7,12 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 
 from conpvrp.formulations.paper import EXTRAS
+from conpvrp.formulations.registry import Kind, find_formulation
 from conpvrp.problem.errors import InputError, choose, number_within, whole_within
 from conpvrp.problem.objective import Objective
 from conpvrp_backends import backend_names
 
-METHODS = ("auto", "search", "routes", "paper")
+STRATEGIES = ("auto", "search", "routes")  # the methods that are no single formulation
 PAPER_PARAMS = {"Threads": 0, "MIPFocus": 3, "TimeLimit": 3600, "MIPGap": 1e-4}  # the paper's Table 8
 DEFAULT_GAP = 1e-4
 MAX_THREADS = 256
@@ -32,12 +33,13 @@ class Settings:
     params: Mapping[str, object]
     iterations: int | None
     warm_start: bool
+    formulation: Kind | None = None  # the one that `method` names
 
 
 def make_settings(
     objective: str = "total-travel",
     *,
-    method: str | None = None,
+    method: str | Kind | None = None,
     backend: str | None = None,
     time_limit: float | None = None,
     threads: int | None = None,
@@ -50,21 +52,21 @@ def make_settings(
     warm_start: bool = False,
 ) -> Settings:
     """Fill in the defaults, or those of the preset, and refuse what makes no sense."""
-    method = method and choose("method", method, METHODS)
+    name, formulation = _method(method or ("paper" if preset is not None else "auto"))
     backend = backend and choose("backend", backend, backend_names())
     native = dict(params or {})
     if preset is not None:
         choose("preset", preset, ["paper"])
-        if method not in (None, "paper") or backend not in (None, "gurobi"):
+        if name != "paper" or backend not in (None, "gurobi"):
             raise InputError(
                 "the preset 'paper' is the paper's model on Gurobi; for others use --method paper"
             )
-        method, backend = "paper", "gurobi"
+        backend = "gurobi"
         native = _preset_params({"Threads": threads, "TimeLimit": time_limit, "MIPGap": gap}, native)
         time_limit = PAPER_PARAMS["TimeLimit"] if time_limit is None else time_limit
     return Settings(
         objective=Objective.named(objective),
-        method=method or "auto",
+        method=name,
         backend=backend or "highs",
         time_limit=number_within("time limit", 60 if time_limit is None else time_limit, 0, MAX_SECONDS),
         threads=whole_within("threads", threads or available_cores(), 1, MAX_THREADS),
@@ -74,7 +76,14 @@ def make_settings(
         params=native,
         iterations=None if iterations is None else whole_within("iterations", iterations, 0, 10**12),
         warm_start=warm_start,
+        formulation=formulation,
     )
+
+
+def _method(method: str | Kind) -> tuple[str, Kind | None]:
+    if isinstance(method, str) and method.strip().lower() in STRATEGIES:
+        return method.strip().lower(), None
+    return find_formulation(method, STRATEGIES)
 
 
 def available_cores() -> int:

@@ -40,6 +40,7 @@ class Tracker:
         self.unmoved: Sequence[Route] = ()  # the best plan found that keeps everyone as in the previous one
         self.stopped_by: str | None = None
         self.solver_version: str | None = None
+        self.root_bound: float | None = None  # of a formulation's linear relaxation
         self.build_seconds = self.solve_seconds = 0.0
         self._bounds: dict[str, float] = {}  # by source; infinity proves that there is no plan
         self._history: list[Progress] = []
@@ -51,6 +52,10 @@ class Tracker:
     @property
     def elapsed(self) -> float:
         return time.monotonic() - self._started
+
+    @property
+    def is_side_run(self) -> bool:
+        return self._parent is not None
 
     @property
     def remaining(self) -> float:
@@ -209,6 +214,7 @@ class Tracker:
             else max(self._bounds, key=self._bounds.__getitem__, default=None),
             build_seconds=self.build_seconds,
             solve_seconds=self.solve_seconds,
+            root_bound=self._root_bound(),
             notes=tuple(self.notes),
             history=tuple(self._history),
             vehicles=self.instance.vehicles,
@@ -218,6 +224,11 @@ class Tracker:
             format=PLAN_FORMAT if self.reasons else plan_format(self.instance, self.objective),
             calendar=self.instance.calendar,
         )
+
+    def _root_bound(self) -> float | None:
+        if self.root_bound is None or self.bound is None or self.bound == float("inf") or self.reasons:
+            return None
+        return min(self.root_bound, self.bound)
 
     def _skipped(self) -> tuple[str, ...]:
         return tuple(

@@ -19,7 +19,8 @@ from conpvrp.problem.errors import UnsuitableInstanceError
 from conpvrp.problem.instance import Instance
 from conpvrp.problem.plan import Route
 from conpvrp.problem.result import Progress
-from conpvrp.solving.methods import METHODS, take_cheap_bounds
+from conpvrp.solving.bounding import take_cheap_bounds
+from conpvrp.solving.methods import run_method
 from conpvrp.solving.request import Request
 from conpvrp.solving.stretching import Stretch, favours_holidays, has_like_weeks
 from conpvrp.solving.tracker import Tracker
@@ -170,7 +171,7 @@ def _bound(tracker: Tracker, request: Request) -> None:
     side = tracker.side_run(tracker.instance, 0.25 * tracker.settings.time_limit)
     side.offer(tracker.routes)
     with suppress(UnsuitableInstanceError):
-        METHODS[tracker.settings.method](side, tracker.routes)
+        run_method(side, tracker.routes)
     tracker.take_costs_of(side)
     if side.bound is not None:
         tracker.raise_bound(side.bound, "the horizon alone")

@@ -20,6 +20,8 @@ from pydantic import BeforeValidator, Field
 from conpvrp.formats.files import read_bytes, read_text
 from conpvrp.formats.locating import locate
 from conpvrp.formats.reading import is_sheet, read
+from conpvrp.formulations.paper import PaperFormulation
+from conpvrp.formulations.registry import from_any_folder, source_digest
 from conpvrp.problem.errors import InputError, blaming, choose
 from conpvrp.problem.instance import Instance
 from conpvrp.problem.validation import Amount, Count, Record, Text, Whole
@@ -97,7 +99,12 @@ class Design(Record):
             arguments = options.model_dump(
                 include={"extra", "preset", "params", "gap", "warm_start", "iterations"}
             )
-            arguments |= {"objective": objective, "method": method, "backend": backend, "seed": seed}
+            arguments |= {
+                "objective": objective,
+                "method": method and from_any_folder(method),
+                "backend": backend,
+                "seed": seed,
+            }
             arguments |= {"time_limit": limit, "threads": self.threads or (None if options.preset else 1)}
             runs.append(Run(path.absolute(), label, options, arguments, factors))
         return runs
@@ -126,10 +133,15 @@ class Run:
             self.options.windows,
         )
         self.problem = _digest([file_digest(self.path), changes, settings.objective, 28 in settings.extras])
-        extras = (
-            sorted(settings.extras) if settings.method == "paper" else []
+        kind = settings.formulation
+        has_extras = kind is not None and issubclass(
+            kind, PaperFormulation
         )  # 29 to 31 are rows of that model
-        self.key = _digest([self.problem, vars(settings) | {"extras": extras}])
+        facts = vars(settings) | {"extras": sorted(settings.extras) if has_extras else []}
+        del facts["formulation"]
+        if kind and (source := source_digest(kind)):
+            facts["source"] = source
+        self.key = _digest([self.problem, facts])
 
     def instance(self) -> Instance:
         return changed_instance(self.path, self.options)
@@ -152,7 +164,7 @@ def require_readable(runs: Iterable[Run]) -> None:
 
 
 def read_design(path: Path) -> Design:
-    """Instance paths in the file are relative to its folder."""
+    """Paths in the file are relative to its folder."""
     with blaming(path):
         try:
             design = Design.from_dict(tomllib.loads(read_text(path)))
@@ -163,7 +175,9 @@ def read_design(path: Path) -> Design:
         it if glob.glob(it, recursive=True) else given
         for it, given in zip(beside, design.instances, strict=True)
     ]
-    return design.replace(instances=found)
+    return design.replace(
+        instances=found, methods=[from_any_folder(it, path.parent) for it in design.methods]
+    )
 
 
 def file_digest(path: Path) -> str:

@@ -13,14 +13,15 @@ from conpvrp.report.tables import Table
 from conpvrp.study.charts import Chart, comparison_charts
 from conpvrp.study.results import frame_csv
 from conpvrp.study.store import Store
-from conpvrp.study.summaries import run_table, solver_table, trouble_tables
+from conpvrp.study.summaries import paired_table, run_table, solver_table, trouble_tables
 
 
 def write_study(store: Store, frame: pd.DataFrame, title: str, tables: Sequence[Table] = ()) -> list[Table]:
     """Returns the tables that are worth printing."""
     write_atomically(store.path / "results.csv", frame_csv(frame))
     by_objective = [solver_table(frame, by_objective=True)] * (frame["objective"].nunique() > 1)
-    summaries, troubles = [solver_table(frame), *by_objective], trouble_tables(frame)
+    paired = [table for table in [paired_table(frame)] if table.rows and frame["instance"].nunique() > 1]
+    summaries, troubles = [solver_table(frame), *by_objective, *paired], trouble_tables(frame)
     columns = {"Time limit, s": "time_limit", "Threads": "threads", "conpvrp": "conpvrp_version"}
     columns |= {"Packages": "packages", "Hardware": "hardware"}
     lines = [

@@ -20,14 +20,14 @@ COLUMNS = [
     *["instance", "objective", "method", "backend", "status", *NUMBERS, "extra", "options", "seed"],
     *["time_limit", "threads", "gap_limit", "stopped_by", "bound_source", "build_seconds", "solve_seconds"],
     *["peak_mb", "contradiction", "message", *FACTORS, "solver_version", "conpvrp_version", "python_version"],
-    *["packages", "hardware", "problem", "run"],
+    *["packages", "hardware", "problem", "run", "root_bound", "start"],
 ]
 _NOISE = 1e-5  # of solvers' tolerances, relative to a value
 
 
 def results_frame(store: Store, runs: Sequence[Run]) -> pd.DataFrame:
     frame = pd.DataFrame([_row(store, run) for run in runs], columns=COLUMNS)
-    frame[NUMBERS] = frame[NUMBERS].astype(float)
+    frame[[*NUMBERS, "root_bound"]] = frame[[*NUMBERS, "root_bound"]].astype(float)
     frame["contradiction"] = contradictions(frame)
     return frame
 
@@ -71,6 +71,12 @@ def counted_gaps(frame: pd.DataFrame) -> pd.Series:
     )
 
 
+def root_gaps(frame: pd.DataFrame) -> pd.Series:
+    """Against the best value of any run on the same problem."""
+    best = frame.groupby("problem")["value"].transform("min")
+    return (1 - frame["root_bound"] / best.where(best > 0)).clip(0, 1)
+
+
 def _row(store: Store, run: Run) -> dict[str, Any]:
     settings = run.settings
     return {
@@ -78,6 +84,7 @@ def _row(store: Store, run: Run) -> dict[str, Any]:
         "objective": str(settings.objective),
         **{name: getattr(settings, name) for name in ("method", "backend", "seed", "time_limit", "threads")},
         "gap_limit": settings.gap,
+        "start": "search" if settings.warm_start or not settings.formulation else "none",
         "extra": "+".join(map(str, sorted(settings.extras))),
         "options": run.options.label,
         "problem": run.problem,

@@ -2,17 +2,15 @@
 
 from __future__ import annotations
 
-import math
 import warnings
 from itertools import combinations
 
-import numpy as np
 import pandas as pd
-from scipy import stats
 from statsmodels.formula.api import ols
 from statsmodels.stats.anova import anova_lm
 
 from conpvrp.study.observations import LEVELS
+from conpvrp.study.summaries import paired_p_value
 
 FACTORS = ["objective", *LEVELS]
 
@@ -24,7 +22,7 @@ def paired_tests(gaps: pd.DataFrame) -> pd.DataFrame:
     pairs = gaps[gaps["extra"] != ""].merge(plain, on=pair_on)
     keys = ["group", "size", "objective", "extra"]
     rows = [
-        (*names, len(each), (each["gap"] - each["plain"]).mean(), _p_value(each["gap"] - each["plain"]))
+        (*names, len(each), (each["gap"] - each["plain"]).mean(), paired_p_value(each["gap"] - each["plain"]))
         for names, each in pairs.groupby(keys, sort=False)
     ]
     return pd.DataFrame(rows, columns=[*keys, "pairs", "change", "p"])
@@ -54,9 +52,3 @@ def anova(gaps: pd.DataFrame) -> pd.DataFrame | None:
                 table = anova_lm(model).rename(columns={"PR(>F)": "p"}, index={"Residual": "residual"})
                 return table.assign(contribution=table["sum_sq"] / table["sum_sq"].sum())
     return None
-
-
-def _p_value(differences: pd.Series) -> float:
-    if len(differences) < 2 or np.ptp(differences) < 1e-9:
-        return math.nan
-    return float(stats.ttest_1samp(differences, 0).pvalue)

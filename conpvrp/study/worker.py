@@ -34,7 +34,8 @@ def perform(folder: RunFolder) -> dict[str, Any]:
     fields = result.to_dict()
     write_atomically(folder.plan, json_text(fields))
     kept = "status value bound gap seconds stopped_by bound_source build_seconds solve_seconds solver_version"
-    return {name: fields[name] for name in kept.split()} | {"message": " ".join(result.notes)}
+    more = {"root_bound": result.root_bound, "message": " ".join(result.notes)}
+    return {name: fields[name] for name in kept.split()} | more
 
 
 def _log(line: str) -> None:

@@ -6,10 +6,8 @@ import pytest
 import brute_force
 import conpvrp
 from cases import BACKENDS, DATA, OBJECTIVES, assert_proved, needs_data, random_instance, small_cases
-from conpvrp import Customer, InputError, Instance
-from conpvrp.formulations.paper import build_paper_model
+from conpvrp import Customer, InputError, Instance, PaperFormulation
 from conpvrp.formulations.paper.build import estimated_nonzeros
-from conpvrp.problem.objective import Objective
 from conpvrp.solving.api import model_text
 from conpvrp.solving.settings import make_settings
 from conpvrp.solving.tracker import Tracker
@@ -44,7 +42,7 @@ def test_a_plan_encodes_to_a_solution_of_the_same_value(seed):
     result = solve(instance, objective, backend="gurobi")
     assert_proved(result, brute_force.optimum(instance, objective))
     if result.routes:
-        paper = build_paper_model(instance, result.objective, (29, 30, 31))
+        paper = PaperFormulation(instance, result.objective, extras=(29, 30, 31))
         arrays, values = paper.model.arrays(), paper.encode(result.routes)
         rows = arrays.matrix @ values
         assert np.all((arrays.row_lower - 1e-6 <= rows) & (rows <= arrays.row_upper + 1e-6))
@@ -87,7 +85,9 @@ def test_gurobi_holds_the_parameters_of_table_8():
 
 
 def test_fifo_is_refused_with_a_pointer():
-    with pytest.raises(InputError, match="for 'fifo' use --method auto, search or routes"):
+    with pytest.raises(
+        InputError, match="fifo: the paper's model lacks this rule; use --method auto, search or routes"
+    ):
         solve(random_instance(0, traffic=["fifo"]), "f1")
 
 
@@ -102,7 +102,7 @@ def test_a_model_past_the_limit_is_refused_before_it_is_built():
 @pytest.mark.parametrize("seed", range(6))
 def test_the_size_estimate_is_close(seed):
     instance, extras = random_instance(seed, size=30, traffic=("none", "step")), [31] * (seed % 2)
-    model = build_paper_model(instance, Objective.TOTAL_TRAVEL, extras).model
+    model = PaperFormulation(instance, extras=extras).model
     assert model.arrays().matrix.nnz == pytest.approx(estimated_nonzeros(instance, extras), rel=0.3)
 
 

@@ -8,9 +8,8 @@ import pytest
 
 import brute_force
 from cases import BACKENDS, OBJECTIVES, assert_proved, random_instance
-from conpvrp import InputError, read_sheet, solve
+from conpvrp import InputError, PaperFormulation, read_sheet, solve
 from conpvrp.formats.sheets.matrix_file import read_matrix
-from conpvrp.formulations.paper import build_paper_model
 from conpvrp.problem.limits import NO_ROAD
 from conpvrp.problem.objective import Objective
 from conpvrp.proof.cheap_bounds import CheapBounds
@@ -142,5 +141,5 @@ def test_no_method_drives_where_there_is_no_road(seed):
 def test_the_size_of_a_closed_leg_sets_no_scale():
     instance = with_closed_roads(1)
     assert Space(instance, Objective.TOTAL_TRAVEL).typical_leg <= 30
-    lp = build_paper_model(instance, Objective.TOTAL_TRAVEL, ()).model.arrays()
+    lp = PaperFormulation(instance).model.arrays()
     assert abs(lp.matrix).max() < 1000

@@ -3,45 +3,66 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Collection, Iterator, Sequence
-from dataclasses import dataclass
 
 import numpy as np
 
+from conpvrp.formulations.base import Formulation
 from conpvrp.formulations.paper import counting_rows, routing_rows, solutions, timing_rows
 from conpvrp.formulations.paper.data import DEPOT, FINAL_DEPOT, Data
 from conpvrp.formulations.paper.objectives import OBJECTIVES
 from conpvrp.formulations.paper.variables import Variables
-from conpvrp.problem.errors import UnsuitableInstanceError
+from conpvrp.formulations.rules import PAPERS_RULES
+from conpvrp.problem.checker import Verdict, route_violations
 from conpvrp.problem.instance import Instance
-from conpvrp.problem.limits import MAX_MODEL_NONZEROS
 from conpvrp.problem.objective import Objective
 from conpvrp.problem.plan import Route, TimedRoute
 from conpvrp_backends import Model
 
 EXTRAS = (28, 29, 30, 31)
-_OTHERS = "use --method auto, search or routes"
 
 Family = Callable[[Model, Data, Variables], None]
 
 
-@dataclass(frozen=True)
-class PaperModel:
-    model: Model
-    data: Data
-    variables: Variables
+class PaperFormulation(Formulation):
+    """Its nodes are the depot, the customers, and the depot again as the end of every route."""
+
+    title = "the paper's model"
+    rules = frozenset(PAPERS_RULES)
+    objectives = frozenset(Objective)
+
+    def build(self) -> None:
+        self.require_size(estimated_nonzeros(self.instance, self.extras))
+        objective = Objective.TOTAL_TRAVEL if self.objective is Objective.TOTAL_COST else self.objective
+        self.data = Data(self.instance, objective)
+        self.variables = Variables(self.model, self.data)
+        for add_family in _families(self.instance, objective, self.extras):
+            add_family(self.model, self.data, self.variables)
+        self._own_columns = self.model.column_count
+        self._repaired: set[tuple[str, ...]] = set()
 
     def decode(self, values: np.ndarray) -> list[Route]:
         return solutions.decode(self.data, self.variables, values)
 
     def encode(self, routes: Sequence[TimedRoute]) -> np.ndarray:
-        return solutions.encode(self.data, self.variables, routes, self.model.column_count)
+        return solutions.encode(self.data, self.variables, routes, self._own_columns)
 
-    def forbid(self, route: Route) -> None:
+    def repair(self, values: np.ndarray, verdict: Verdict) -> bool:
+        """A tolerance times big-M, or a service that ends exactly as the speed drops, can mistime a route."""
+        fresh = [route for route in verdict.routes if tuple(route.ids) not in self._repaired]
+        for route in fresh:
+            self._repaired.add(tuple(route.ids))
+            if any(route_violations(self.instance, route)):
+                self._forbid(route)
+            else:
+                self._charge(route)
+        return bool(fresh)
+
+    def _forbid(self, route: Route) -> None:
         """Rule out, on every day, a route that only the solver's tolerance let through."""
         arcs = self._arcs_of(route)
         self.model.add_rows(self._cut_name(), [self.data.days], [(1, arcs)], upper=arcs.shape[1] - 1)
 
-    def charge(self, route: TimedRoute) -> None:
+    def _charge(self, route: TimedRoute) -> None:
         """Make the objective feel the true value of a route on any day that drives it."""
         objective, arcs = self.data.objective, self._arcs_of(route)
         if objective is Objective.TOTAL_TRAVEL:
@@ -58,18 +79,6 @@ class PaperModel:
 
     def _cut_name(self) -> str:
         return f"true_timing_{len(self.model.row_blocks)}"
-
-
-def build_paper_model(instance: Instance, objective: Objective, extras: Collection[int] = ()) -> PaperModel:
-    require_papers_problem(instance)
-    _require_within_reach(instance, extras)
-    if objective is Objective.TOTAL_COST:  # there are no costs
-        objective = Objective.TOTAL_TRAVEL
-    model, data = Model(instance.name or "conpvrp"), Data(instance, objective)
-    variables = Variables(model, data)
-    for add_family in _families(instance, objective, extras):
-        add_family(model, data, variables)
-    return PaperModel(model, data, variables)
 
 
 def _families(instance: Instance, objective: Objective, extras: Collection[int]) -> Iterator[Family]:
@@ -108,25 +117,6 @@ def _families(instance: Instance, objective: Objective, extras: Collection[int])
         yield counting_rows.loads_fit_the_capacity
     if instance.min_stops > 2:
         yield counting_rows.routes_make_enough_stops
-
-
-def require_papers_problem(instance: Instance) -> None:
-    """A fleet with no rule of its own only names the vehicles."""
-    if rules := [rule for rule in instance.further_rules if rule != "fleet"]:
-        which = "this rule" if len(rules) == 1 else "these rules"
-        raise UnsuitableInstanceError(f"{', '.join(rules)}: the paper's model lacks {which}; {_OTHERS}")
-    if instance.speeds and instance.traffic == "fifo":
-        raise UnsuitableInstanceError(
-            f"traffic: the paper's model has only 'step' speeds; for 'fifo' {_OTHERS}"
-        )
-
-
-def _require_within_reach(instance: Instance, extras: Collection[int]) -> None:
-    if (nonzeros := estimated_nonzeros(instance, extras)) > MAX_MODEL_NONZEROS:
-        raise UnsuitableInstanceError(
-            f"the paper's model would have about {nonzeros:,} nonzeros, past the limit of"
-            f" {MAX_MODEL_NONZEROS:,}; {_OTHERS}"
-        )
 
 
 def estimated_nonzeros(instance: Instance, extras: Collection[int]) -> int:

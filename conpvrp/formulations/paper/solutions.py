@@ -15,10 +15,9 @@ from conpvrp.problem.plan import Route, TimedRoute
 
 def decode(data: Data, var: Variables, values: np.ndarray) -> list[Route]:
     """Follow the arcs out of the depot. The solver's times are noisy, so they are not read."""
-    padded = np.append(values, 0.0)  # ABSENT, being -1, reads this 0
-    vehicle = padded[var.vehicle].argmax(axis=1) + 1
+    vehicle = values[var.vehicle].argmax(axis=1) + 1
     routes = []
-    for day, arcs in zip(data.days, padded[var.arc], strict=True):
+    for day, arcs in zip(data.days, values[var.arc], strict=True):
         successor = arcs.argmax(axis=1)
         for first in np.flatnonzero(arcs[DEPOT] > 0.5):
             path = [first]
