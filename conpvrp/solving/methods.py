@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from contextlib import nullcontext
 from dataclasses import replace
 from typing import TYPE_CHECKING
 
@@ -45,10 +46,14 @@ def search(tracker: Tracker, start: Sequence[Route]) -> None:
 def routes(tracker: Tracker, start: Sequence[Route], keep_searching: bool = False, tidy: bool = True) -> None:
     get_backend(tracker.settings.backend).licence()  # a solver that cannot run is reported at once
     if take_cheap_bounds(tracker):
-        searcher = _searcher(tracker, start)
         with tracker.clock_stopped():
+            from conpvrp.solving.compiling import compiling_the_proof_meanwhile
             from conpvrp.solving.proof_method import search_and_prove
+            from conpvrp.solving.prover import is_within_reach
 
+        has_use = tracker.settings.threads > 1 and is_within_reach(tracker.instance)
+        with compiling_the_proof_meanwhile(tracker) if has_use else nullcontext():
+            searcher = _searcher(tracker, start)
         search_and_prove(tracker, searcher, keep_searching)
         if tidy:
             searcher.tidy()

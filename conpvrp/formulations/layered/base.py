@@ -106,7 +106,7 @@ class LayeredFormulation(Formulation):
         )
 
     def visit_the_layers_of_the_option(self) -> None:
-        terms = [(-1, self.visit), (self.layers.fills, self.option)]
+        terms: list[Term] = [(-1, self.visit), (self.layers.fills, self.option)]
         axes, fills = (self.layers.names, self.nodes), self.layers.fills
         self.model.add_rows("visit", axes, terms, lower=0, upper=0, where=fills.any(axis=2))
 
@@ -119,7 +119,7 @@ class LayeredFormulation(Formulation):
         layers = self.layers
         for name, amount in (("capacity", self.demand), ("max_stops", self.stops)):
             room = layers.column(name)
-            terms = [(amount, self.visit), (-np.where(np.isfinite(room), room, 0), self.routes)]
+            terms: list[Term] = [(amount, self.visit), (-np.where(np.isfinite(room), room, 0), self.routes)]
             self.model.add_rows(name, [layers.names], terms, upper=0, where=np.isfinite(room))
         terms = [(1, self.visit), (-self.instance.min_stops, self.routes)]
         self.model.add_rows("min_stops", [layers.names], terms, lower=0)
