@@ -14,7 +14,7 @@ from conpvrp import Customer, Instance
 from conpvrp.problem.objective import Objective
 from conpvrp.search.engine import Search
 from conpvrp.search.schedule import Budget
-from conpvrp.search.space import Space, load_kernels
+from conpvrp.search.space import Space, load_all_kernels
 
 ITERATIONS = 40_000
 WEEKLY = [list(range(day, 21, 5)) for day in range(1, 6)]
@@ -34,7 +34,7 @@ def month(size: int) -> Instance:
 
 
 def measure(size: int) -> tuple[float, float]:
-    load_kernels()
+    load_all_kernels()
     space = Space(month(size), Objective.TOTAL_TRAVEL)
     search = Search(space, threads=1, seed=0)
     search.start_from()
@@ -47,7 +47,7 @@ def measure(size: int) -> tuple[float, float]:
 
 if __name__ == "__main__":
     with ProcessPoolExecutor(1, get_context("spawn"), max_tasks_per_child=1) as pool:
-        pool.submit(load_kernels).result()  # compiling would count as memory
+        pool.submit(load_all_kernels).result()  # compiling would count as memory
         runs = {size: pool.submit(measure, size).result() for size in (200, 2_000, 20_000)}
     rows = [
         [f"{size:,}", f"{seconds * 1e6:.0f}", f"{seconds / runs[200][0]:.2f}", f"{peak:.0f}"]

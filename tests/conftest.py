@@ -6,15 +6,13 @@ from subprocess import CompletedProcess
 import pytest
 
 from conpvrp.cli import main
-from conpvrp.proof import pricing
-from conpvrp.search import space
+from conpvrp.solving.compiling import compile_everything
 
 
 @pytest.fixture(scope="session", autouse=True)
 def compiled():
     """So that no test, and no process that one starts, meets the notice of the first compilation."""
-    space.load_kernels()
-    pricing.load_kernels()
+    compile_everything()
 
 
 @pytest.fixture

@@ -35,6 +35,7 @@ app.command("analyze")(studies.analyze)
 app.command("generate")(generate.generate)
 app.command("backends")(info.backends)
 app.command("examples")(info.examples)
+app.command("compile")(info.compile_kernels)
 
 
 def _show_version(asked: bool) -> None:

@@ -1,4 +1,4 @@
-"""`conpvrp backends` and `conpvrp examples`."""
+"""`conpvrp backends`, `examples` and `compile`."""
 
 from __future__ import annotations
 
@@ -7,6 +7,7 @@ import logging
 from dataclasses import asdict
 
 from conpvrp.cli import options
+from conpvrp.problem.errors import InputError
 
 
 def backends(as_json: options.AsJson = False) -> None:
@@ -31,3 +32,14 @@ def examples() -> None:
     logging.getLogger("conpvrp").setLevel(logging.ERROR)  # what is assumed for a sheet is of no interest here
     for path in locating.examples().values():
         print(instance_line(reading.read(path)))
+
+
+def compile_kernels() -> None:
+    """Compile everything now, as for a container or a cluster. NUMBA_CACHE_DIR says where it is kept."""
+    from conpvrp.kernels.cache import writable_folder
+    from conpvrp.solving.compiling import compile_everything
+
+    if (folder := writable_folder()) is None:
+        raise InputError("no folder for the compiled code is writable; name one in NUMBA_CACHE_DIR")
+    compile_everything()
+    print(f"The compiled code is in {folder}")

@@ -1,73 +1,66 @@
-"""How kernels are compiled and cached."""
+"""Marks functions as kernels. numba is imported only when one has to be compiled.
+
+A kernel allocates nothing and raises nothing. It sees an array as a table (`[i]`, `[i, j]`, `len`), whose
+indices count from 0 only, and a named tuple of arrays as a view with those tables as fields. No two of the
+arrays may overlap. Whole numbers of any width read as 64 bits.
+"""
 
 from __future__ import annotations
 
-import hashlib
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
-from functools import cache
-from pathlib import Path
+import threading
+from collections.abc import Callable, Hashable
 from typing import Any, TypeVar, cast
 
-import numba
-from numba.core import event
+from conpvrp.kernels import cache
+from conpvrp.kernels.arguments import shape_of, words_of
+from conpvrp.kernels.machine import Program
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 Record = Any
 """One element of a structured array. In a kernel it is a reference, with the fields as attributes."""
 
-_njit: Any = numba.njit  # its type stubs lack some of its options
-
-# Kernels allocate nothing. Without the runtime, passing arrays costs no reference counting.
-_COMMON = {"nogil": True, "_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
+KERNELS: dict[Callable[..., Any], bool] = {}  # and whether each is inlined
+_LOADING = threading.Lock()
 
 
 def kernel(function: Function) -> Function:
-    """Compile a function that only other kernels call."""
-    return cast(Function, _njit(function, no_cpython_wrapper=True, **_COMMON))
+    """A function that only other kernels call."""
+    KERNELS[function] = False
+    return function
 
 
 def inlined(function: Function) -> Function:
     """A kernel that is hot enough to be copied into its callers."""
-    return cast(Function, _njit(function, no_cpython_wrapper=True, forceinline=True, **_COMMON))
+    KERNELS[function] = True
+    return function
 
 
 def entry(function: Function) -> Function:
-    """Compile a function that Python calls, and keep the machine code on disk."""
-    # numba only watches the entry's own file; a new name makes it notice changes in those it calls.
-    function.__qualname__ += "_" + _source_digest(Path(function.__code__.co_filename).parent)
-    try:
-        return cast(Function, _njit(function, cache=True, **_COMMON))
-    except RuntimeError:  # there is no writable cache folder
-        return cast(Function, _njit(function, **_COMMON))
+    """A kernel that Python calls, and that runs without the GIL. It returns None or a tuple of ints."""
+    return cast(Function, _Entry(function))
 
 
-@cache
-def _source_digest(folder: Path) -> str:
-    shared = Path(__file__).parent
-    paths = [
-        *sorted(folder.glob("*.py")),
-        *sorted(shared.glob("*.py")),
-        shared.parent / "problem" / "limits.py",
-    ]
-    return hashlib.sha256(b"".join(path.read_bytes() for path in paths if path.exists())).hexdigest()[:10]
+def lowest_bit(bits: int) -> int:
+    """In a kernel this is one instruction."""
+    return (bits & -bits).bit_length() - 1
 
 
-class _FirstCompile(event.Listener):
-    def __init__(self, announce: Callable[[], None]) -> None:
-        self._pending = [announce]
+class _Entry:
+    def __init__(self, function: Callable[..., Any]) -> None:
+        self._function, self.__doc__ = function, function.__doc__
+        self._programs: dict[Hashable, Program] = {}
 
-    def on_start(self, _: event.Event) -> None:
-        while self._pending:
-            self._pending.pop()()
+    def __call__(self, *given: Any) -> tuple[int, ...] | None:
+        shapes = tuple(map(shape_of, given))
+        if shapes not in self._programs:
+            with _LOADING:
+                if shapes not in self._programs:
+                    code = cache.fetch(self._function, shapes, lambda: self._compile(shapes))
+                    self._programs[shapes] = Program(code)
+        return self._programs[shapes].run(words_of(given))
 
-    def on_end(self, _: event.Event) -> None:
-        pass
+    def _compile(self, shapes: tuple[Hashable, ...]) -> bytes:
+        from conpvrp.kernels.compiler import machine_code
 
-
-@contextmanager
-def announcing_compilation(announce: Callable[[], None]) -> Iterator[None]:
-    """Call `announce` once if anything has to be compiled rather than loaded from disk."""
-    with event.install_listener("numba:compile", _FirstCompile(announce)):
-        yield
+        return machine_code(self._function, shapes, KERNELS)

@@ -1,17 +1,17 @@
-"""A lean view of a named tuple of arrays, for kernels whose inner loops are short.
+"""Views, tables and rows as numba's types, for kernels whose inner loops are short.
 
-numba passes such a tuple by value, tests every index for a minus sign, and assumes that any store may change
-any array. Through `view` the tuple is one pointer, indices count from 0 only, and LLVM is told that two
-different fields never overlap. A view has fields, tables (`[i]`, `[i, j]`, `len`) and rows (`.field`), and
-lives as long as the call that made it. Whole numbers of any width read as 64 bits.
+numba passes a tuple of arrays by value, tests every index for a minus sign, and assumes that any store may
+change any array. A view is one pointer, and LLVM is told that two different fields never overlap.
 """
 
 from __future__ import annotations
 
 import operator
+from collections.abc import Hashable
 from typing import Any
 
 from llvmlite import ir
+from numba import from_dtype
 from numba.core import cgutils, types
 from numba.core.typing.templates import (
     AbstractTemplate,
@@ -21,13 +21,15 @@ from numba.core.typing.templates import (
     signature,
 )
 from numba.extending import (
-    intrinsic,
     lower_builtin,
     lower_getattr_generic,
     lower_setattr_generic,
     models,
     register_model,
 )
+from numba.np.numpy_support import as_dtype
+
+from conpvrp.kernels.arguments import NEVER_SET, TableShape, ViewShape
 
 _BYTE, _WORD = ir.IntType(8), ir.IntType(64)
 _ADDRESS = _BYTE.as_pointer()
@@ -39,6 +41,10 @@ class Row(types.Type):
         self.record = record
         super().__init__(f"Row({' '.join(record.fields)})")
 
+    @property
+    def key(self) -> Any:
+        return self.record
+
 
 class Table(types.Type):
     def __init__(self, dtype: Any, ndim: int) -> None:
@@ -47,9 +53,29 @@ class Table(types.Type):
 
 
 class View(types.Type):
-    def __init__(self, arrays: Any) -> None:
-        self.tables = {name: Table(it.dtype, it.ndim) for name, it in zip(arrays.fields, arrays, strict=True)}
-        super().__init__(f"View({' '.join(arrays.fields)})")
+    def __init__(self, tables: dict[str, Table]) -> None:
+        self.tables = tables
+        super().__init__(f"View({' '.join(tables)})")
+
+    @property
+    def key(self) -> Any:
+        return tuple(self.tables.items())
+
+
+def type_of(shape: Hashable) -> Any:
+    if isinstance(shape, TableShape):
+        return Table(from_dtype(shape.dtype), shape.ndim)
+    if isinstance(shape, ViewShape):
+        return View(dict(zip(shape.names, map(type_of, shape.tables), strict=True)))
+    return types.float64 if shape is float else types.int64
+
+
+def flags_never_set(kind: Any) -> set[str]:
+    if isinstance(kind, View):
+        return set().union(*map(flags_never_set, kind.tables.values()))
+    record = kind.dtype if isinstance(kind, Table) else kind.record if isinstance(kind, Row) else None
+    names = record.fields if isinstance(record, types.Record) else ()
+    return {name.removeprefix(NEVER_SET) for name in names if name.startswith(NEVER_SET)}
 
 
 def _primitive(kind: type[types.Type], held_as: Any) -> None:
@@ -61,26 +87,14 @@ def _primitive(kind: type[types.Type], held_as: Any) -> None:
 
 
 _primitive(Row, _ADDRESS)
-_primitive(Table, _TABLE)
 _primitive(View, _TABLE.as_pointer())
 
 
-def _view(_: Any, arrays: Any) -> Any:
-    def build(context: Any, builder: Any, __: Any, given: Any) -> Any:
-        tables = cgutils.alloca_once(builder, _TABLE, len(arrays))
-        for number, kind in enumerate(arrays):
-            array = context.make_array(kind)(context, builder, builder.extract_value(given[0], number))
-            length, width = [*cgutils.unpack_tuple(builder, array.shape), _WORD(1)][:2]
-            table = cgutils.make_anonymous_struct(
-                builder, [builder.bitcast(array.data, _ADDRESS), length, width]
-            )
-            builder.store(table, builder.gep(tables, [_WORD(number)]))
-        return tables
-
-    return View(arrays)(arrays), build
-
-
-view: Any = intrinsic(_view)
+@register_model(Table)
+class _TableModel(models.StructModel):
+    def __init__(self, manager: Any, front: Any) -> None:
+        members = [("first", types.voidptr), ("length", types.int64), ("width", types.int64)]
+        super().__init__(manager, front, members)
 
 
 def _read_as(kind: Any) -> Any:
@@ -136,6 +150,8 @@ def _apart(builder: Any, access: Any, name: str) -> Any:
 
 
 def _load(context: Any, builder: Any, address: Any, kind: Any, name: str) -> Any:
+    if isinstance(kind, types.Record):
+        return address
     stored = _apart(
         builder, builder.load(builder.bitcast(address, context.get_data_type(kind).as_pointer())), name
     )
@@ -149,6 +165,10 @@ def _store(context: Any, builder: Any, address: Any, kind: Any, name: str, value
     _apart(builder, builder.store(stored, builder.bitcast(address, stored.type.as_pointer())), name)
 
 
+def _size(kind: Any) -> int:
+    return kind.size if isinstance(kind, types.Record) else as_dtype(kind).itemsize
+
+
 def _cell(context: Any, builder: Any, kinds: Any, given: Any) -> Any:
     table, is_pair = given[0], isinstance(kinds[1], types.BaseTuple)
     parts = (
@@ -159,7 +179,7 @@ def _cell(context: Any, builder: Any, kinds: Any, given: Any) -> Any:
     at, *column = (context.cast(builder, part, kind, types.int64) for part, kind in parts)
     if kinds[0].ndim == 2:
         at = builder.add(builder.mul(at, builder.extract_value(table, 2)), column[0] if column else _WORD(0))
-    offset = builder.mul(at, _WORD(context.get_abi_sizeof(context.get_data_type(kinds[0].dtype))))
+    offset = builder.mul(at, _WORD(_size(kinds[0].dtype)))
     return builder.gep(builder.extract_value(table, 0), [offset], inbounds=True)
 
 
@@ -195,7 +215,7 @@ def _get_item(context: Any, builder: Any, call: Any, given: Any) -> Any:
     cell, dtype = _cell(context, builder, call.args, given), call.args[0].dtype
     if isinstance(call.return_type, Table):
         return cgutils.make_anonymous_struct(builder, [cell, builder.extract_value(given[0], 2), _WORD(1)])
-    return cell if isinstance(call.return_type, Row) else _load(context, builder, cell, dtype, str(dtype))
+    return _load(context, builder, cell, dtype, str(dtype))
 
 
 @lower_builtin(operator.setitem, Table, types.Any, types.Any)

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from typing import Any
+
 import numpy as np
 from numpy.typing import NDArray
 
@@ -31,3 +33,9 @@ def arc_km(origins: Floats, destinations: Floats) -> Floats:
 def on_unit_sphere(points: Floats) -> tuple[Floats, Floats, Floats]:
     latitude, longitude = np.radians(points[..., 0]), np.radians(points[..., 1])
     return np.cos(latitude) * np.cos(longitude), np.cos(latitude) * np.sin(longitude), np.sin(latitude)
+
+
+def kd_tree(points: Floats, **options: Any) -> Any:
+    from scipy.spatial import KDTree  # slow to import, and a small instance does without
+
+    return KDTree(points, **options)

@@ -5,7 +5,6 @@ from __future__ import annotations
 import math
 
 import numpy as np
-from scipy.sparse.csgraph import csgraph_from_dense, floyd_warshall
 
 from conpvrp.kernels.traffic import INTERVAL, interval_table
 from conpvrp.problem.fleet import OPEN, Shift
@@ -37,7 +36,7 @@ def forward_network(instance: Instance, profile: Profile, limit: float) -> Netwo
         np.tile(np.arange(1, size), (size, 1)),
         np.zeros(2 * size),
         np.zeros(layout.MAX_MARKS),
-        np.zeros((size, max(1, *map(len, profile.windows)), 2)),
+        np.zeros((size, max(1, *map(len, profile.windows))), layout.WINDOW),
         np.zeros(layout.MAX_WAYS, layout.SPAN),
     )
     nodes, rules = network.nodes, network.rules
@@ -95,7 +94,7 @@ def _set_windows(network: Network, profile: Profile) -> None:
     nodes["closes"] = -1  # no waiting at the start, and no visit on a closed day
     for node, hours in enumerate(profile.windows, 1):
         if hours:
-            network.windows[node, : len(hours)], nodes["window_count"][node] = hours, len(hours)
+            network.windows[node, : len(hours)], nodes["window_count"][node] = list(hours), len(hours)
             nodes["opens"][node], nodes["closes"][node] = hours[0][0], hours[-1][1]
 
 
@@ -124,7 +123,7 @@ def _set_hours(network: Network, profile: Profile, limit: float) -> None:
     spared, last = rest.spared_from if rest else shift.opens, shift.opens
     is_timed = math.isfinite(shift.max_duration) or (shift.time_cost and not profile.by_last_start)
     if shift.may_begin_late and is_timed:  # after the last change, beginning later changes nothing
-        last = min(shift.closes, max(spared, network.windows[..., 0].max(), network.intervals["start"][-1]))
+        last = min(shift.closes, max(spared, network.windows["opens"].max(), network.intervals["start"][-1]))
     early_last = min(last, spared) if rest else last
     rules["first_span"] = (
         shift.opens,
@@ -165,13 +164,16 @@ def _set_latest_times(network: Network) -> None:
 def _quickest_times(network: Network) -> np.ndarray:
     """From the end of one service to the end of another. A detour can be quicker than the direct leg."""
     times = network.legs / network.intervals["speed"].max() + network.nodes["service"]
-    return floyd_warshall(csgraph_from_dense(times, null_value=np.inf))
+    np.fill_diagonal(times, 0)
+    for via in range(len(times)):  # Floyd and Warshall; scipy's csgraph is slow to import
+        np.minimum(times, times[:, via, None] + times[via], out=times)
+    return times
 
 
 def _latest_return(network: Network) -> float:
     nodes, rules, intervals = network.nodes, network.rules[0], network.intervals
     leaving = rules["departure"] + rules["last_begin"] - rules["begin"]
-    waits = max(leaving, network.windows[..., 0].max(), intervals["start"].max(), rules["break_by"])
+    waits = max(leaving, network.windows["opens"].max(), intervals["start"].max(), rules["break_by"])
     work = nodes["service"].sum() + network.legs.max(axis=1).sum() / intervals["speed"].min()
     limit = rules["last_begin"] + rules["limit"] if rules["value_kind"] == DURATION else math.inf
     return float(min(waits + work + rules["break_length"], limit, rules["day_length"] + TOLERANCE))

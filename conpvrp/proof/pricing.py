@@ -51,7 +51,8 @@ def reduced_costs(routes: Routes, prices: Prices, is_pool: bool = False) -> np.n
         costs += (cut_coefficients(routes, prices.cuts) @ prices.tolls)[:, None]
     elif prices.cuts:
         sets, trios = routes.sets, set_of(np.array([cut.trio for cut in prices.cuts]))
-    price_paths(routes.paths, prices.visits, sets, trios, prices.tolls, costs)
+    costs = np.ascontiguousarray(costs)
+    price_paths(*map(np.ascontiguousarray, (routes.paths, prices.visits, sets, trios, prices.tolls)), costs)
     return costs
 
 
@@ -71,7 +72,9 @@ class Labeler:
             np.zeros(size, np.int64),
             halt,
         )
-        self._no_ends = Completions(np.zeros(0, layout.LABEL), np.zeros(size + 1, np.int64), math.inf)
+        self._no_ends = Completions(
+            np.zeros(0, layout.LABEL), np.zeros(size + 1, np.int64), np.full(1, math.inf)
+        )
         nearness = (self.travel + self.travel.T)[:, 1:].argsort(axis=1, kind="stable") + 1
         self._kept = np.eye(size, dtype=bool)
         np.put_along_axis(self._kept, nearness[:, :_NEIGHBOURS], True, axis=1)
@@ -220,7 +223,8 @@ class Labeler:
         nodes["latest"] = np.minimum(nodes["latest"], -known_from)
         labels = self._grow(backward._replace(nodes=nodes), self._no_ends, width, math.inf)
         labels = labels[np.argsort(labels["node"], kind="stable")]
-        return Completions(labels, np.searchsorted(labels["node"], np.arange(len(nodes) + 1)), known_from)
+        starts = np.searchsorted(labels["node"], np.arange(len(nodes) + 1))
+        return Completions(labels, starts, np.full(1, known_from))
 
     def _grow(self, network: Network, ends: Completions, width: int, most: float) -> np.ndarray:
         network.rules["counts_stops"] = (

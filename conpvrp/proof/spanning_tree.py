@@ -7,19 +7,20 @@ from collections.abc import Callable
 from itertools import product
 
 import numpy as np
-from scipy.spatial import KDTree
 
-from conpvrp.problem.geometry import Floats
+from conpvrp.problem.geometry import Floats, kd_tree
 from conpvrp.problem.instance import Instance
 
 Edge = tuple[float, int, int]  # its length and its ends
 
+_SMALL = 200  # places, whose matrix is made sooner than the k-d tree is imported
 _NEIGHBOURS = 12  # looked up once; they settle most points in every round
 
 
 def tree_edges(instance: Instance, is_late: Callable[[], bool]) -> list[Edge]:
     """Shortest first, or none if time runs out. Each leg counts in its shorter direction."""
-    return _of_points(instance, is_late) if instance.travel is None else _of_matrix(instance, is_late)
+    is_large = instance.travel is None and len(instance.places) > _SMALL
+    return _of_points(instance, is_late) if is_large else _of_matrix(instance, is_late)
 
 
 def _of_matrix(instance: Instance, is_late: Callable[[], bool]) -> list[Edge]:
@@ -48,7 +49,7 @@ def _of_points(instance: Instance, is_late: Callable[[], bool]) -> list[Edge]:
     spots, first, spot_of = np.unique(points[customers], axis=0, return_index=True, return_inverse=True)
     if (links := _links(spots, is_late)) is None:
         return []
-    nearest_base = bases[KDTree(points[bases]).query(points[customers])[1]]
+    nearest_base = bases[kd_tree(points[bases]).query(points[customers])[1]]
     ends = np.hstack([first[links] + 1, [first[spot_of.ravel()] + 1, customers], [nearest_base, customers]])
     ends = ends[:, ends[0] != ends[1]]
     lengths = instance.legs(*ends)
@@ -59,7 +60,7 @@ def _of_points(instance: Instance, is_late: Callable[[], bool]) -> list[Edge]:
 def _links(points: Floats, is_late: Callable[[], bool]) -> np.ndarray | None:
     """Borůvka's method: in each round, every part is linked to the nearest point outside it."""
     size = len(points)
-    apart, near = KDTree(points).query(points, range(1, min(_NEIGHBOURS, size) + 1))
+    apart, near = kd_tree(points).query(points, range(1, min(_NEIGHBOURS, size) + 1))
     links, part = np.zeros((2, 0), int), np.arange(size)
     while part.any():
         if is_late():
@@ -97,7 +98,7 @@ def _nearest_outside(
         is_across = (part >> bit) & 1 == side
         asking, across = np.flatnonzero(is_unsure & ~is_across), np.flatnonzero(is_across)
         if asking.size:
-            found, index = KDTree(points[across], balanced_tree=False).query(points[asking])
+            found, index = kd_tree(points[across], balanced_tree=False).query(points[asking])
             is_nearer = found < distance[asking]
             distance[asking[is_nearer]], other[asking[is_nearer]] = found[is_nearer], across[index[is_nearer]]
     return distance, other

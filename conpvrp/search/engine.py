@@ -20,7 +20,6 @@ from conpvrp.search.schedule import (
     cycles,
 )
 from conpvrp.search.skeleton import Skeleton, skeleton_of
-from conpvrp.search.space import Space
 
 _FOLDED_SHARE = 0.55  # of a cycle
 _FOLDED_PRICE, _UNFOLDED_PRICE = 5, 30  # the penalties at first, as multiples of their lowest
@@ -73,7 +72,7 @@ class Search(Annealer):
         if (skeleton := skeleton_of(space)) is None:
             return None
         seed = int(self._rng.integers(2**62))
-        week = Annealer(Space(skeleton.week, space.objective), len(self._lanes), seed, speed=_FOLDED_SPEED)
+        week = Annealer(space.of_week(skeleton.week), len(self._lanes), seed, speed=_FOLDED_SPEED)
         return skeleton, week
 
     def _through_skeleton(

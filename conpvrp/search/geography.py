@@ -5,10 +5,9 @@ from __future__ import annotations
 from typing import NamedTuple
 
 import numpy as np
-from scipy.spatial import KDTree
 
 from conpvrp.problem.fleet import OPEN
-from conpvrp.problem.geometry import EARTH_RADIUS_KM, on_unit_sphere
+from conpvrp.problem.geometry import EARTH_RADIUS_KM, kd_tree, on_unit_sphere
 from conpvrp.problem.instance import Instance
 from conpvrp.search.kernels.layout import POINT
 
@@ -35,7 +34,7 @@ def in_spatial_order(instance: Instance) -> Instance:
     if size <= _CACHED_SIZE:
         return instance
     places = _landmark_distances(instance) if instance.points is None else instance.points[1 : size + 1]
-    return instance.with_only([instance.customers[each] for each in KDTree(places, leafsize=4).indices])
+    return instance.with_only([instance.customers[each] for each in kd_tree(places, leafsize=4).indices])
 
 
 def geography_of(instance: Instance) -> Geography:
@@ -48,11 +47,11 @@ def geography_of(instance: Instance) -> Geography:
     for name, column in zip("xyz", coordinates.T, strict=False):
         points[name][:-1] = column
     points["is_fixed"][:-1] = 1
-    found = KDTree(coordinates[1 : size + 1]).query(coordinates[: size + 1], count + 1)[1] + 1
+    found = kd_tree(coordinates[1 : size + 1]).query(coordinates[: size + 1], count + 1)[1] + 1
     others = np.argsort(found == np.arange(size + 1)[:, None], axis=1, kind="stable")[:, :count]
     scale = instance.travel_scale * (EARTH_RADIUS_KM if instance.is_geographic else 1.0)
     neighbours = np.take_along_axis(found, others, axis=1).astype(np.int32)
-    return Geography(_read_only(np.zeros((0, 0))), points, scale, neighbours, True)
+    return Geography(np.zeros((0, 0)), points, scale, neighbours, True)
 
 
 def _coordinates(instance: Instance) -> np.ndarray | None:
@@ -75,13 +74,7 @@ def _landmark_distances(instance: Instance) -> np.ndarray:
 
 def _with_open_place(instance: Instance) -> np.ndarray:
     has_open_route = any(OPEN in (shifts[0].start, shifts[0].end) for shifts in instance.shifts)
-    return _read_only(np.pad(instance.matrix, (0, 1)) if has_open_route else instance.matrix)
-
-
-def _read_only(matrix: np.ndarray) -> np.ndarray:
-    view = matrix.view()
-    view.flags.writeable = False  # numba would compile again for a writable array
-    return view
+    return np.ascontiguousarray(np.pad(instance.matrix, (0, 1)) if has_open_route else instance.matrix)
 
 
 def _nearest(matrix: np.ndarray, size: int, count: int) -> tuple[np.ndarray, bool]:

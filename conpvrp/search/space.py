@@ -7,6 +7,7 @@ from functools import cache
 
 import numpy as np
 
+from conpvrp.kernels.arguments import without
 from conpvrp.kernels.traffic import interval_table
 from conpvrp.problem.changes import Home
 from conpvrp.problem.instance import Instance
@@ -69,17 +70,27 @@ class Space:
         self.has_spread = self.repeats and bool((self.nodes["max_spread"][1 : self.size + 1] < NEVER).any())
         self.longest_route = self._longest_route()
         self.facts = self._facts(max_changes)
+        self.unused_flags = () if any(map(self._has_flag, layout.RARE_FLAGS)) else layout.RARE_FLAGS
+
+    def of_week(self, week: Instance) -> Space:
+        space = Space(week, self.objective)
+        space.unused_flags = self.unused_flags and space.unused_flags  # or it would compile on the clock
+        return space
+
+    def load_kernels(self) -> None:
+        """Compile those that this instance needs, or read them from disk."""
+        _load_kernels(self.unused_flags)
 
     def new_state(self, seed: int) -> State:
         instance, tables, tally = self.instance, self.tables, np.zeros(1, layout.TALLY)
         routes, width = len(self.shifts), self.longest_route + 3
         tally["random"] = seed
         return State(
-            self.facts,
+            self.facts.view(without(layout.FACTS, self.unused_flags)),
             self.geography.matrix,
             self.geography.points,
             self.nodes,
-            self.shifts,
+            self.shifts.view(without(layout.SHIFT, self.unused_flags)),
             self.patterns,
             self.day_bits,
             self.neighbours,
@@ -106,6 +117,9 @@ class Space:
 
     def empty_plan(self) -> np.ndarray:
         return np.full((self.size + 1, POSITIONS + self.patterns.shape[1] - 1), NONE, np.int32)
+
+    def _has_flag(self, name: str) -> bool:
+        return bool((self.facts if name in (layout.FACTS.names or ()) else self.shifts)[name].any())
 
     def _typical_leg(self) -> float:
         """About the length of a leg in a good plan. It sets the scale of temperatures and penalties."""
@@ -218,11 +232,16 @@ class Space:
         return penalties
 
 
+def load_all_kernels() -> None:
+    _load_kernels(layout.RARE_FLAGS)
+    _load_kernels(())
+
+
 @cache
-def load_kernels() -> None:
-    """Compile the kernels, or read them from disk."""
+def _load_kernels(unused_flags: tuple[str, ...]) -> None:
     instance = Instance(
         days=1, vehicles=1, customers=[{"id": "a", "patterns": [[1]]}], travel=[[0, 1], [1, 0]]
     )
     space = Space(instance, Objective.TOTAL_TRAVEL)
+    space.unused_flags = unused_flags
     anneal(space.new_state(0), space.empty_plan(), space.empty_plan(), 0, 0.0, np.zeros(1, bool))

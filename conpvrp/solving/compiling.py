@@ -1,4 +1,4 @@
-"""Keeps the one-time compilation of the kernels out of the time limit."""
+"""Keeps the one-time compilation of the kernels out of the time limit, and shares it between two cores."""
 
 from __future__ import annotations
 
@@ -9,7 +9,7 @@ from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager, suppress
 from functools import cache
 
-from conpvrp.kernels.jit import announcing_compilation
+from conpvrp.kernels.cache import on_miss, writable_folder
 from conpvrp.solving.tracker import Tracker
 from conpvrp_backends import BackendError
 from conpvrp_backends.children import child_process
@@ -18,26 +18,33 @@ _CHILD = "import sys; sys.path[:] = sys.argv[1:]; import conpvrp.proof.pricing a
 
 
 def off_the_clock(tracker: Tracker, load_kernels: Callable[[], None]) -> None:
-    with tracker.clock_stopped(), announcing_compilation(_announce):
+    with tracker.clock_stopped(), on_miss(_announce):
         load_kernels()
 
 
 @contextmanager
-def compiling_the_proof_meanwhile(tracker: Tracker) -> Iterator[None]:
-    """If the search has to be compiled, another process puts the proof's kernels into the cache."""
+def compiling_the_proof_meanwhile() -> Iterator[None]:
+    """Once anything has to be compiled, another process puts the proof's kernels into the cache."""
     with ExitStack() as stack:
-        children: list[subprocess.Popen[bytes]] = []
 
+        @cache
         def start() -> None:
             command, silent = [sys.executable, "-c", _CHILD, *map(str, sys.path)], subprocess.DEVNULL
             with suppress(BackendError):  # then they are compiled here, later
-                children.append(stack.enter_context(child_process(command, stdout=silent, stderr=silent)))
+                if writable_folder():
+                    stack.enter_context(child_process(command, stdout=silent, stderr=silent))
 
-        with announcing_compilation(start):
+        with on_miss(start):
             yield
-        with tracker.clock_stopped():
-            while any(child.poll() is None for child in children) and not tracker.interrupt.wait(0.1):
-                pass
+
+
+def compile_everything() -> None:
+    from conpvrp.proof import pricing
+    from conpvrp.search import space
+
+    with compiling_the_proof_meanwhile():
+        space.load_all_kernels()
+        pricing.load_kernels()
 
 
 @cache  # the search and the proof compile one after the other

@@ -5,16 +5,16 @@ from __future__ import annotations
 from collections.abc import Sequence
 from contextlib import nullcontext
 from dataclasses import replace
-from typing import TYPE_CHECKING
 
 from conpvrp.problem.plan import Route
 from conpvrp.solving.bounding import take_cheap_bounds
+from conpvrp.solving.compiling import compiling_the_proof_meanwhile
 from conpvrp.solving.formulation_method import solve_formulation
+from conpvrp.solving.proof_method import search_and_prove
+from conpvrp.solving.prover import is_within_reach
+from conpvrp.solving.search_method import Searcher
 from conpvrp.solving.tracker import Tracker
 from conpvrp_backends import get_backend
-
-if TYPE_CHECKING:
-    from conpvrp.solving.search_method import Searcher
 
 
 def run_method(tracker: Tracker, start: Sequence[Route]) -> None:
@@ -28,7 +28,7 @@ def formulation(tracker: Tracker, start: Sequence[Route]) -> None:
     assert kind is not None
     kind.require(tracker.instance, tracker.objective)
     if tracker.settings.warm_start or (start and not tracker.routes):
-        _searcher(tracker, start).run(
+        Searcher(tracker, start).run(
             min(5.0, 0.1 * tracker.remaining), 1000 * len(tracker.instance.customers)
         )
     options = replace(tracker.backend_options(), root_bound=True)
@@ -37,7 +37,7 @@ def formulation(tracker: Tracker, start: Sequence[Route]) -> None:
 
 def search(tracker: Tracker, start: Sequence[Route]) -> None:
     if take_cheap_bounds(tracker):
-        searcher = _searcher(tracker, start)
+        searcher = Searcher(tracker, start)
         searcher.run(tracker.remaining - searcher.tidying_seconds, tracker.settings.iterations)
         searcher.tidy()
         searcher.explain_failure()
@@ -46,15 +46,9 @@ def search(tracker: Tracker, start: Sequence[Route]) -> None:
 def routes(tracker: Tracker, start: Sequence[Route], keep_searching: bool = False, tidy: bool = True) -> None:
     get_backend(tracker.settings.backend).licence()  # a solver that cannot run is reported at once
     if take_cheap_bounds(tracker):
-        with tracker.clock_stopped():
-            from conpvrp.solving.compiling import compiling_the_proof_meanwhile
-            from conpvrp.solving.proof_method import search_and_prove
-            from conpvrp.solving.prover import is_within_reach
-
         has_use = tracker.settings.threads > 1 and is_within_reach(tracker.instance)
-        with compiling_the_proof_meanwhile(tracker) if has_use else nullcontext():
-            searcher = _searcher(tracker, start)
-        search_and_prove(tracker, searcher, keep_searching)
+        with compiling_the_proof_meanwhile() if has_use else nullcontext():
+            search_and_prove(tracker, searcher := Searcher(tracker, start), keep_searching)
         if tidy:
             searcher.tidy()
         searcher.explain_failure()
@@ -62,10 +56,3 @@ def routes(tracker: Tracker, start: Sequence[Route], keep_searching: bool = Fals
 
 def auto(tracker: Tracker, start: Sequence[Route], tidy: bool = True) -> None:
     routes(tracker, start, keep_searching=True, tidy=tidy)
-
-
-def _searcher(tracker: Tracker, start: Sequence[Route]) -> Searcher:
-    with tracker.clock_stopped():
-        from conpvrp.solving.search_method import Searcher  # numba takes a while to import
-
-    return Searcher(tracker, start)

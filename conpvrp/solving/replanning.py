@@ -17,6 +17,7 @@ from conpvrp.problem.wording import wording
 from conpvrp.solving.bounding import take_cheap_bounds
 from conpvrp.solving.methods import auto, run_method
 from conpvrp.solving.nearness import NEAR_MISS, near_misses_among
+from conpvrp.solving.search_method import Searcher
 from conpvrp.solving.tracker import Tracker
 
 _ENOUGH_ITERATIONS = 30_000  # per customer; no proof can end this search
@@ -115,9 +116,6 @@ def _move_few(tracker: Tracker, previous: Sequence[Route], homes: Mapping[str, H
 def _search(
     tracker: Tracker, previous: Sequence[Route], homes: Mapping[str, Home], most: int, share: float
 ) -> None:
-    with tracker.clock_stopped():
-        from conpvrp.solving.search_method import Searcher  # numba takes a while to import
-
     if tracker.is_settled or (not previous and tracker.value is None):
         return
     if tracker.value is not None and not tracker.remaining:  # on a large instance even setting out takes long

@@ -11,7 +11,7 @@ from conpvrp.problem.checker import check
 from conpvrp.problem.plan import Route
 from conpvrp.search.engine import Search
 from conpvrp.search.schedule import Budget
-from conpvrp.search.space import Space, load_kernels
+from conpvrp.search.space import Space
 from conpvrp.solving.compiling import off_the_clock
 from conpvrp.solving.nearness import near_miss_notes, nearest
 from conpvrp.solving.steadying import steady_times
@@ -33,15 +33,11 @@ class Searcher:
     ) -> None:
         self._tracker, self._start = tracker, start
         instance, settings = tracker.instance, tracker.settings
-        off_the_clock(tracker, load_kernels)
+        space = Space(instance, tracker.objective, homes, max_changes)
+        off_the_clock(tracker, space.load_kernels)
         has_grid = tracker.objective.is_min_max and len(instance.customers) <= _GRID_UP_TO
         value_step = (time_grid(instance) or 0.0) if has_grid else 0.0
-        self._search = Search(
-            Space(instance, tracker.objective, homes, max_changes),
-            settings.threads,
-            settings.seed,
-            value_step,
-        )
+        self._search = Search(space, settings.threads, settings.seed, value_step)
         self._search.start_from(start)
         self._check_seconds = 0.0  # known with the first plan
         self._hand_in()

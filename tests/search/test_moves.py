@@ -1,12 +1,11 @@
 """Each move's predicted change is its real change, and the kernels agree with the checker."""
 
-import numba
 import numpy as np
 import pytest
 
 import conpvrp
 from cases import random_fleet_instance, random_instance
-from conpvrp.kernels.views import view
+from conpvrp.kernels.jit import entry
 from conpvrp.problem.objective import Objective
 from conpvrp.search.engine import Search
 from conpvrp.search.kernels.edits import insert, remove_marked, settle
@@ -21,26 +20,24 @@ RULES = {"capacity": LOAD, "min-stops": STOPS, "max-stops": STOPS}
 RULES |= dict.fromkeys(["window", "day-length", "max-duration", "break"], LATE)
 
 
-@numba.njit
-def one_iteration(arrays, keep, plan, changes):
-    """Writes each insertion's predicted and real change, and returns the change of the whole iteration."""
-    state = view(arrays)
+@entry
+def one_iteration(state, keep, plan, changes):
+    """Writes each insertion's predicted and real change, and last the change of the whole iteration."""
     tally = state.tally[0]
     ruin(state)
     remove_marked(state)
-    for entry in range(tally.removed_count):
-        node, before = state.lists[REMOVED, entry], tally.spent
-        changes[entry, 0], vehicle, pattern = best_insertion(state, node, NEVER, len(plan) > 0)
+    for number in range(tally.removed_count):
+        node, before = state.lists[REMOVED, number], tally.spent
+        changes[number, 0], vehicle, pattern = best_insertion(state, node, NEVER, True)
         if vehicle == NONE:
-            changes[entry, 0], keep = 0.0, False
+            changes[number, 0], keep = 0.0, 0
             break
         insert(state, node, vehicle, pattern)
-        changes[entry, 1] = tally.spent - before
-    total = tally.spent * keep
-    settle(state, keep)
+        changes[number, 1] = tally.spent - before
+    changes[len(changes) - 1, 0] = changes[len(changes) - 1, 1] = tally.spent * keep
+    settle(state, keep > 0)
     for index in range(len(state.shifts)):
         save_route(state, index, plan)
-    return total
 
 
 def cost(state):
@@ -61,15 +58,15 @@ def test_moves(objective, make):
         state, plan = search._lanes[0].state, space.empty_plan()
         state.settings["blink_rate"] = 0
         for step in range(20 if search._chains else 0):
-            before, changes = cost(state), np.zeros((space.size, 2))
-            total = one_iteration(state, step % 3 > 0, plan, changes)
+            before, changes = cost(state), np.zeros((space.size + 1, 2))
+            one_iteration(state, step % 3 > 0, plan, changes)
             if (
                 instance.departure == "fixed" or space.facts["prices_by_trial"]
             ):  # else estimated on late routes
                 assert changes[:, 0] == pytest.approx(changes[:, 1], abs=1e-5), seed
-            assert cost(state) == pytest.approx(before + total, abs=1e-5), seed
+            assert cost(state) == pytest.approx(before + changes[-1, 0], abs=1e-5), seed
             assert_same_as_checker(space, state, plan)
-            insertions += np.count_nonzero(changes[:, 1])
+            insertions += np.count_nonzero(changes[:-1, 1])
     assert insertions > 1000
 
 

@@ -38,7 +38,7 @@ def grow_labels(
             continue
         if new.stops >= len(network.nodes):
             return RUNAWAY, count
-        is_full = work.rival_counts[at] == work.rivals.shape[1]
+        is_full = work.rival_counts[at] == len(work.rivals[at])
         if (
             is_full
             or count == len(labels)
@@ -72,7 +72,7 @@ def _branch_out(
     label, new, rules = work.labels[index], work.rivals[0, 0], network.rules[0]
     if rules.counts_stops and label.stops >= min(rules.max_stops, len(network.nodes) - 1):
         return waiting
-    for rank in range(network.successors.shape[1]):
+    for rank in range(len(network.successors[0])):
         following = network.successors[label.node, rank]
         if not following:
             break

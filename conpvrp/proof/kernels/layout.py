@@ -24,6 +24,7 @@ def _record(*parts: tuple[str, np.dtype], **fields: str) -> np.dtype:
 
 
 SPAN = _record(f8="first last soonest latest", b1="rested")  # `rested`: it owes no break
+WINDOW = _record(f8="opens closes")
 NODE = _record(
     # `latest` is the last useful end of service; `home`, the least time from then on; `kept`, its ng-set
     f8="service opens closes demand latest home",
@@ -59,7 +60,7 @@ class Network(NamedTuple):
     successors: np.ndarray  # by node, the customers to try next, padded with the depot
     fees: np.ndarray  # by the number of stops of the whole route
     tolls: np.ndarray  # by mark; the rules list the negative ones as `rewarded`
-    windows: np.ndarray  # by node and rank, its two ends
+    windows: np.ndarray  # by node and rank
     ways: np.ndarray  # room for the spans of one step
 
 
@@ -68,7 +69,7 @@ class Completions(NamedTuple):
 
     labels: np.ndarray
     starts: np.ndarray
-    known_from: float  # they cover every path that is ready at this time or later
+    known_from: np.ndarray  # one time; they cover every path that is ready at this time or later
 
 
 class Workspace(NamedTuple):

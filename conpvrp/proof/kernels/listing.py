@@ -95,6 +95,6 @@ def price_paths(
             if out[row, group] == np.inf:
                 continue
             total = toll
-            for stop in range(paths.shape[1]):
+            for stop in range(len(paths[row])):
                 total -= prices[group, paths[row, stop]]
             out[row, group] += total

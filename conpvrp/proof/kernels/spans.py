@@ -91,7 +91,7 @@ def _put_off(
     """Under `step` speeds, when to leave and when that arrives. The service may move to a later window."""
     node, best = network.nodes[origin], drive(network.intervals, True, ready, -1.0, leg, soon_enough)
     for rank in range(node.window_count):
-        closes, end = network.windows[origin, rank, 1], network.windows[origin, rank, 0] + node.service
+        closes, end = network.windows[origin, rank].closes, network.windows[origin, rank].opens + node.service
         if max(ready, end) <= closes + TOLERANCE and best[1] > soon_enough + TOLERANCE:
             other = drive(network.intervals, True, max(ready, end), closes, leg, soon_enough)
             best = other if other[1] < best[1] else best
@@ -173,7 +173,7 @@ def _serve(network: Network, start: int, count: int, at: int) -> int:
     ways, node, rules, arrivals = network.ways, network.nodes[at], network.rules[0], count
     for index in range(start, arrivals):
         for rank in range(node.window_count):
-            opens, deadline = network.windows[at, rank, 0], network.windows[at, rank, 1] - node.service
+            opens, deadline = network.windows[at, rank].opens, network.windows[at, rank].closes - node.service
             if max(opens, ways[index].soonest) > deadline + TOLERANCE:
                 continue
             new, count = count, _until(ways, count, _add(ways, count, ways[index]), deadline)

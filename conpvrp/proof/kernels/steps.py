@@ -3,9 +3,8 @@
 from __future__ import annotations
 
 import numpy as np
-from numba.cpython.unsafe.numbers import trailing_zeros
 
-from conpvrp.kernels.jit import Record, entry, inlined, kernel
+from conpvrp.kernels.jit import Record, entry, inlined, kernel, lowest_bit
 from conpvrp.kernels.traffic import drive
 from conpvrp.problem.limits import TOLERANCE
 from conpvrp.proof.kernels.layout import LAST_START, Completions, Network
@@ -24,7 +23,7 @@ def begin(network: Network, label: Record, spans: np.ndarray) -> None:
 def tolls_of(network: Network, marks: int) -> float:
     total = 0.0
     while marks:
-        total += network.tolls[trailing_zeros(marks)]  # type: ignore[call-arg]
+        total += network.tolls[lowest_bit(marks)]
         marks &= marks - 1
     return total
 
@@ -92,7 +91,7 @@ def closed_cost(network: Network, label: Record, span: Record) -> float:
 def can_complete(network: Network, ends: Completions, at: int, way: Record, new: Record, most: float) -> bool:
     """Whether some way home from `at` may bring the cost of `new` to `most` or less."""
     time = way.soonest
-    if time < ends.known_from:
+    if time < ends.known_from[0]:
         return True
     node, rules = network.nodes[at], network.rules[0]
     most -= new.cost + rules.end_weight * (least_duration(way) if rules.has_spans else time - rules.begin)

@@ -29,12 +29,13 @@ def price_across(state: State, allowance: float) -> None:
     facts, tally = state.facts[0], state.tally[0]
     tally.pricings += 1
     allowance += most_relief(state)
-    for entry in range(tally.touched_count if facts.has_spread else 0):
-        index = state.lists[TOUCHED, entry]
-        if state.routes[index].size and state.marks[index].aligned_at != tally.pricings:
-            price_spread(state, index, allowance)
-            if tally.spent >= allowance:
-                return
+    if facts.has_spread:
+        for entry in range(tally.touched_count):
+            index = state.lists[TOUCHED, entry]
+            if state.routes[index].size and state.marks[index].aligned_at != tally.pricings:
+                price_spread(state, index, allowance)
+                if tally.spent >= allowance:
+                    return
     for entry in range(tally.touched_count if state.settings[0].swing_price else 0):
         if state.marks[state.lists[TOUCHED, entry]].swung_at != tally.pricings:
             price_swing(state, state.lists[TOUCHED, entry])

@@ -7,7 +7,6 @@ import math
 import numpy as np
 
 from conpvrp.kernels.jit import entry, inlined, kernel
-from conpvrp.kernels.views import view
 from conpvrp.search.kernels.chance import uniform
 from conpvrp.search.kernels.edits import remove_marked, settle
 from conpvrp.search.kernels.layout import (
@@ -41,13 +40,12 @@ _FAR_LOOKS = 5  # vehicles per iteration, on average, that a strained search tri
 
 @entry
 def anneal(
-    arrays: State, plan: np.ndarray, best: np.ndarray, iterations: int, temperature: float, halt: np.ndarray
+    state: State, plan: np.ndarray, best: np.ndarray, iterations: int, temperature: float, halt: np.ndarray
 ) -> None:
     """Complete and improve this thread's part of `plan`, until `halt[0]` is set at the latest.
 
     Whenever that part keeps the rules and beats `best_value`, it is written to `best`.
     """
-    state = view(arrays)
     settings, tally = state.settings[0], state.tally[0]
     load(state, plan)
     settings.blink_rate = 0.0

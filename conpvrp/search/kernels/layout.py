@@ -37,6 +37,8 @@ FACTS = _record(
     " is_symmetric insertions_only_cost"
     " values_last_start has_homes has_skips has_spread has_balance is_on_sphere",
 )
+# An instance with none of these gets kernels of its own, which compile sooner and run faster.
+RARE_FLAGS = ("has_speeds", "has_choices", "has_break", "prices_by_trial", "has_spread", "has_balance")
 NODE = _record(
     "service demand skip_cost opens latest max_spread",
     "hours ability only_vehicle first_pattern pattern_count home_vehicle home_pattern",

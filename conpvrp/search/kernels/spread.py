@@ -45,8 +45,8 @@ def price_swing(state: State, index: int) -> None:
         if state.routes[other].size:
             touch(state, other)
             state.lists[TIED, count], count = other, count + 1
-    _release(state, count, count >= 0)  # a constant would compile it once more
-    swing = _round(state, count, count < 0)[2]
+    _release(state, count, True)
+    swing = _round(state, count, False)[2]
     for entry in range(count):
         state.routes[state.lists[TIED, entry]].swing = state.settings[0].swing_price * swing / count
         _price_again(state, state.lists[TIED, entry])
@@ -76,7 +76,7 @@ def _align(state: State, count: int, begins_late: bool, hopeless: float) -> floa
     _release(state, count, begins_late)
     least = NEVER
     for _ in range(state.facts[0].spread_rounds):
-        late, too_long, excess = _round(state, count, count > 0)
+        late, too_long, excess = _round(state, count, True)
         least = min(least, late + too_long + excess)
         if late >= min(least, hopeless) or excess + too_long * state.facts[0].may_begin_late <= NOISE:
             break

@@ -43,7 +43,7 @@ def load(state: State, plan: np.ndarray) -> None:
     total_work = state.settings[0].total_work
     state.tally[0].outside_work = total_work - fleet_work(state) if total_work else 0.0
     price_across(state, NEVER)
-    settle(state, len(plan) > 0)  # a constant would compile it once more
+    settle(state, True)
     for entry in range(state.settings[0].member_count):
         if plan[state.lists[MEMBERS, entry], VEHICLE] == NONE:
             mark_for_removal(state, state.lists[MEMBERS, entry], NONE, NONE)
