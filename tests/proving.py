@@ -4,8 +4,9 @@ import math
 
 import pytest
 
-from conpvrp.proof import pricing, tree
-from conpvrp.solving.prover import Prover
+from conpvrp.proof import tree
+from conpvrp.proof.pricing import labeler as pricing
+from conpvrp.solving.proof_method import route_prover
 from conpvrp.solving.settings import make_settings
 from conpvrp.solving.tracker import Tracker
 
@@ -31,5 +32,5 @@ def proved_alone(instance, objective, mode="all", backend="highs"):
     with pytest.MonkeyPatch.context() as patch:
         for (module, name), value in MODES[mode].items():
             patch.setattr(module, name, value)
-        Prover(tracker).work(math.inf)
+        route_prover(tracker).work(math.inf)
     return tracker.result()

@@ -1,7 +1,7 @@
 """One small interface to several mixed-integer solvers. It knows nothing of routing."""
 
-from .backend import Backend
-from .interface import (
+from conpvrp_backends.backend import Backend
+from conpvrp_backends.interface import (
     BackendError,
     BackendInfo,
     BackendUnavailableError,
@@ -13,10 +13,10 @@ from .interface import (
     ParameterError,
     Stop,
 )
-from .model import ABSENT, Model, Row
-from .registry import backend_names, get_backend, list_backends
-from .run import Run
-from .writers import write_model
+from conpvrp_backends.model import ABSENT, Model, Row
+from conpvrp_backends.registry import backend_names, get_backend, list_backends
+from conpvrp_backends.run import Run
+from conpvrp_backends.writers import write_model
 
 __all__ = [
     "ABSENT",

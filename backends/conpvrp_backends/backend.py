@@ -8,10 +8,10 @@ from typing import ClassVar
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .interface import BackendError, Capability, LinearProgram, Options, Outcome, Stop
-from .model import Arrays, Model
-from .rounds import needs_rounds, solve_in_rounds
-from .run import Run
+from conpvrp_backends.cutting.rounds import needs_rounds, solve_in_rounds
+from conpvrp_backends.interface import BackendError, Capability, LinearProgram, Options, Outcome, Stop
+from conpvrp_backends.model import Arrays, Model
+from conpvrp_backends.run import Run
 
 FREE_SOLVERS = "the free solvers are highs, cbc and cpsat"
 

@@ -8,7 +8,7 @@ from collections.abc import Iterator, Sequence
 from contextlib import ExitStack, contextmanager
 from typing import Any
 
-from .interface import BackendError
+from conpvrp_backends.interface import BackendError
 
 
 @contextmanager

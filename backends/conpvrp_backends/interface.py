@@ -70,6 +70,7 @@ class Outcome:
     build_seconds: float
     solve_seconds: float
     root_bound: float | None = None  # of the linear relaxation with the cuts; infinite if that is infeasible
+    note: str = ""  # what the solver suspects, and had no time to prove
 
 
 @dataclass(frozen=True)

@@ -18,11 +18,11 @@ from typing import IO, Any
 
 from numpy.typing import ArrayLike
 
-from .children import child_process
-from .interface import BackendError, Options, Stop
-from .model import Arrays
-from .run import Run
-from .watch import Watch
+from conpvrp_backends.children import child_process
+from conpvrp_backends.interface import BackendError, Options, Stop
+from conpvrp_backends.model import Arrays
+from conpvrp_backends.run import Run
+from conpvrp_backends.watch import Watch
 
 Search = Callable[[Run], Stop]
 
@@ -105,6 +105,9 @@ class _ChildRun(Run):
     def retract_bound(self) -> None:
         self.send("retract_bound")
         super().retract_bound()
+
+    def suspect(self, text: str) -> None:
+        self.send("suspect", text)
 
     def log(self, text: str) -> None:
         self.send("log", text)

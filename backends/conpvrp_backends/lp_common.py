@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 from scipy import sparse
 
-from .interface import LpOutcome, Stop
+from conpvrp_backends.interface import LpOutcome, Stop
 
 
 def log_lines(log: Callable[[str], None], text: str) -> None:

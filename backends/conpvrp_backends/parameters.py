@@ -5,7 +5,7 @@ from __future__ import annotations
 import difflib
 from collections.abc import Iterable
 
-from .interface import ParameterError
+from conpvrp_backends.interface import ParameterError
 
 
 def as_text(value: object) -> str:

@@ -9,10 +9,10 @@ import time
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from .interface import BackendError, Options, Outcome, Stop
-from .model import Arrays, Model
-from .separation import Separators
-from .verify import is_feasible, tidy, without_noise
+from conpvrp_backends.cutting.separation import Separators
+from conpvrp_backends.interface import BackendError, Options, Outcome, Stop
+from conpvrp_backends.model import Arrays, Model
+from conpvrp_backends.verify import is_feasible, tidy, without_noise
 
 _NO_BOUND = 1e19  # solvers write minus infinity as -1e20, -1e50, -1e100 or -1.8e308
 _START_STRICTNESS = 100.0  # a start has no solver noise to excuse it
@@ -32,6 +32,7 @@ class Run:
         self.objective: float | None = None
         self.bound: float | None = None
         self.root_bound: float | None = None
+        self._suspicion = ""
         self.separators = Separators.of(model) if isinstance(model, Model) else Separators()
         self.start = self._read_start()
 
@@ -83,6 +84,10 @@ class Run:
         """Forget what an attempt proved, because it is not trusted."""
         self.bound = None
 
+    def suspect(self, text: str) -> None:
+        """Record a claim that there is no solution. It is passed on only if nothing settles it."""
+        self._suspicion = text
+
     def report(self, claimed: float | None = None) -> None:
         """Tell the caller of progress. `claimed` is an objective whose solution is not at hand yet."""
         known = [value for value in (claimed, self.objective, self._reported[0]) if value is not None]
@@ -110,7 +115,9 @@ class Run:
         now = time.monotonic()
         built = self._built or now
         times = built - self._began, now - built
-        return Outcome(stop, self.values, self.objective, self.bound, version, *times, self.root_bound)
+        is_settled = self.values is not None or stop in (Stop.INFEASIBLE, Stop.UNBOUNDED)
+        note = "" if is_settled else self._suspicion
+        return Outcome(stop, self.values, self.objective, self.bound, version, *times, self.root_bound, note)
 
     def _refutes(self, stop: Stop) -> bool:
         if self.objective is None:

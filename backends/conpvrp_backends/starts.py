@@ -7,7 +7,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from .run import Run
+from conpvrp_backends.run import Run
 
 _SHARE_OF_LIMIT = 0.2
 _MOST_SECONDS = 10.0

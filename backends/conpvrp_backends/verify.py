@@ -7,7 +7,7 @@ from dataclasses import replace
 import numpy as np
 from numpy.typing import NDArray
 
-from .model import Arrays
+from conpvrp_backends.model import Arrays
 
 _INTEGRALITY = 2e-5
 

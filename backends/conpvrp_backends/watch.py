@@ -13,7 +13,7 @@ import time
 from collections.abc import Callable
 from typing import Any
 
-from .run import Run
+from conpvrp_backends.run import Run
 
 GRACE_SECONDS = 0.7
 _POLL_SECONDS = 0.02

@@ -10,8 +10,8 @@ from dataclasses import replace
 import numpy as np
 from numpy.typing import NDArray
 
-from .model import Arrays, Block, Model
-from .verify import tidy
+from conpvrp_backends.model import Arrays, Block, Model
+from conpvrp_backends.verify import tidy
 
 _LONGEST_NAME = 200  # readers allow 255; the rest is for suffixes
 _TERMS_PER_LINE = 4

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import atexit
 import gc
 import logging
 import os
@@ -12,6 +13,7 @@ import typer
 
 from conpvrp import __version__
 from conpvrp.cli import check, conform, generate, importing, info, solve, studies, tradeoff, writing
+from conpvrp.cli.flags import GroupedHelp
 from conpvrp.cli.options import BAD_INPUT, FAULT
 from conpvrp.problem.errors import InputError, SolverError
 
@@ -22,20 +24,23 @@ app = typer.Typer(
     rich_markup_mode=None,
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110},
 )
-app.command("solve")(solve.solve)
-app.command("check")(check.check)
-app.command("tradeoff")(tradeoff.tradeoff)
-app.command("import")(importing.import_sheet)
-app.command("render")(check.render)
-app.command("export")(solve.export)
-app.command("conform")(conform.conform)
-app.command("compare")(studies.compare)
-app.command("reproduce")(studies.reproduce)
-app.command("analyze")(studies.analyze)
-app.command("generate")(generate.generate)
-app.command("backends")(info.backends)
-app.command("examples")(info.examples)
-app.command("compile")(info.compile_kernels)
+for name, command in {
+    "solve": solve.solve,
+    "check": check.check,
+    "tradeoff": tradeoff.tradeoff,
+    "import": importing.import_sheet,
+    "render": check.render,
+    "export": solve.export,
+    "conform": conform.conform,
+    "compare": studies.compare,
+    "reproduce": studies.reproduce,
+    "analyze": studies.analyze,
+    "generate": generate.generate,
+    "backends": info.backends,
+    "examples": info.examples,
+    "compile": info.compile_kernels,
+}.items():
+    app.command(name, cls=GroupedHelp)(command)  # type: ignore[type-var]
 
 
 def _show_version(asked: bool) -> None:
@@ -55,6 +60,7 @@ def _options(
 
 def main() -> None:
     gc.set_threshold(100_000)  # instances and plans are many small objects without cycles
+    atexit.register(gc.freeze)  # or the last collection takes a fifth of a small solve
     writing.set_up_stdout(is_json="--json" in sys.argv)
     logger, handler = logging.getLogger("conpvrp"), _Remarks()
     logger.setLevel(logging.INFO)
@@ -70,6 +76,8 @@ def main() -> None:
     except Exception as error:
         if os.environ.get("CONPVRP_DEBUG"):
             raise
+        if isinstance(error, OSError) and error.filename:  # such as a drive that is not ready
+            _fail(f"{error.filename}: {str(error.strerror).lower()}", BAD_INPUT)
         _fail(f"internal fault ({type(error).__name__}: {error}); CONPVRP_DEBUG=1 shows where", FAULT)
     finally:
         logger.removeHandler(handler)

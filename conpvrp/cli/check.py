@@ -10,9 +10,12 @@ import typer
 
 import conpvrp
 from conpvrp.cli import loading, options, overwriting, writing
+from conpvrp.cli.list_flags import with_sheet_options
+from conpvrp.solving.options import OBJECTIVES
 
 if TYPE_CHECKING:
     from conpvrp import Instance
+    from conpvrp.formats.input_file import InputFile
     from conpvrp.problem.changes import Change
     from conpvrp.problem.plan import StoredPlan
 
@@ -20,11 +23,11 @@ PlanFile = Annotated[
     Path, typer.Argument(metavar="PLAN", help="A plan file, or a route sheet in CSV or Excel.")
 ]
 PlanObjective = Annotated[
-    str | None, typer.Option(metavar="NAME", help=f"{options.OBJECTIVES}  [default: the plan's own]")
+    str | None, typer.Option(metavar="NAME", help=f"{OBJECTIVES}  [default: the plan's own]")
 ]
 
 
-@loading.with_sheet_options
+@with_sheet_options
 def check(
     source: options.InstanceFile,
     plan: PlanFile,
@@ -43,13 +46,14 @@ def check(
     sheet_options: loading.SheetOptions,
 ) -> None:
     """Value a plan and list each rule that it breaks."""
+    from conpvrp.formats.input_file import InputFile
     from conpvrp.formats.reading import read_stored_plan
     from conpvrp.problem.judging import changes_from
     from conpvrp.problem.rhythm import sequel_of
     from conpvrp.report.text import verdict_text
 
     instance, routes, is_open = _open(
-        source, plan, vehicles, rounding, loading.with_partial(sheet_options, partial)
+        source, InputFile(plan), vehicles, rounding, loading.with_partial(sheet_options, partial)
     )
     earlier = None if previous is None else read_stored_plan(previous, instance, is_earlier_month=True)
     if earlier and is_open:  # a vehicle that was emptied is not thereby gone
@@ -73,7 +77,7 @@ def check(
         raise typer.Exit(options.NO_PLAN)
 
 
-@loading.with_sheet_options
+@with_sheet_options
 def render(
     source: options.InstanceFile,
     plan: PlanFile,
@@ -86,18 +90,19 @@ def render(
     sheet_options: loading.SheetOptions,
 ) -> None:
     """Write a stored plan as a report, route sheets or a map."""
+    from conpvrp.formats.input_file import InputFile
     from conpvrp.formats.left_out import read_reasons
     from conpvrp.problem.result import PLAN_FORMAT, Status, plan_format, vehicle_names
     from conpvrp.report.text import verdict_text
 
     overwriting.refuse_overwriting(out, [source, plan, *loading.files_of(sheet_options)])
     instance, routes, _ = _open(
-        source, plan, vehicles, rounding, loading.with_partial(sheet_options, partial)
+        source, file := InputFile(plan), vehicles, rounding, loading.with_partial(sheet_options, partial)
     )
     verdict = conpvrp.check(instance, routes, objective or routes.objective)
     for path in out:
         overwriting.refuse_replacing_input(path)
-    stored = read_reasons(plan, instance)
+    stored = read_reasons(file, instance)
     absent = {
         it.customer: stored.get(it.customer) or "it is not in the plan"
         for it in verdict.violations
@@ -122,7 +127,7 @@ def render(
         not_due=routes.not_due,
         notes=tuple(map(str, verdict.violations)),
     )
-    with writing.writing_all(out, instance, result):
+    with writing.writing_all(out, instance, result, osrm=loading.server_of(sheet_options)):
         print(verdict_text(instance, verdict))
     if not verdict.ok:
         raise typer.Exit(options.NO_PLAN)
@@ -140,17 +145,18 @@ def _changes_text(changes: list[Change]) -> str:
 
 def _open(
     source: str,
-    plan: Path,
+    plan: InputFile,
     vehicles: str | None,
     rounding: str | None,
     sheet_options: loading.SheetOptions,
 ) -> tuple[Instance, StoredPlan, bool]:
     """The flag says that nobody gave the number of vehicles."""
+    from conpvrp.formats.locating import open_instance
     from conpvrp.formats.reading import is_sheet, plan_calendar, read_stored_plan
 
-    if is_sheet(source) and plan.is_file() and (calendar := plan_calendar(plan)):  # next Monday moves on
+    if is_sheet(file := open_instance(source)) and (calendar := plan_calendar(plan)):  # next Monday moves on
         sheet_options = {"start_date": calendar.start} | sheet_options
-    instance, is_open = loading.load(source, size := loading.fleet_size(vehicles), rounding, sheet_options)
+    instance, is_open = loading.load(file, size := loading.fleet_size(vehicles), rounding, sheet_options)
     routes = read_stored_plan(plan, instance)
     if size is None and (is_open or vehicles is not None):
         instance = instance.with_fleet_of(routes)

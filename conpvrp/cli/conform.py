@@ -9,18 +9,22 @@ import typer
 
 import conpvrp
 from conpvrp.cli import options
+from conpvrp.cli.flags import Given, flags_of, with_flags
+from conpvrp.solving.options import FORMULATIONS, SolveOptions
 
 
+@with_flags("solver", flags_of(SolveOptions, "backend"))
 def conform(
-    method: Annotated[str, typer.Argument(metavar="METHOD", help=options.FORMULATIONS)],
+    method: Annotated[str, typer.Argument(metavar="METHOD", help=FORMULATIONS)],
     cases: Annotated[
         int, typer.Option(metavar="N", help="Random instances of three or four customers.")
     ] = 60,
     seed: options.Seed = 0,
-    backend: options.Backend = None,
     out: Annotated[
         Path | None, typer.Option(metavar="FILE.json", help="Keep the first instance that fails.")
     ] = None,
+    *,
+    solver: Given,
 ) -> None:
     """Hold a formulation to brute force."""
     from conpvrp.report.outputs import known_extension
@@ -28,7 +32,7 @@ def conform(
 
     if out:
         known_extension(out, [".json"])
-    found = conpvrp.check_formulation(method, cases=cases, seed=seed, backend=backend)
+    found = conpvrp.check_formulation(method, cases=cases, seed=seed, **solver)
     for failure in found.failures:
         print(printable(f"FAILED {failure}"))
     print(f"{found.passed:,} passed, {len(found.failures):,} failed, {found.undecided:,} undecided.")

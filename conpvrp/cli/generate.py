@@ -49,8 +49,8 @@ def generate(
     from conpvrp.report.outputs import require_instance_path
     from conpvrp.report.text import instance_line
     from conpvrp.solving.settings import MAX_SEED
-    from conpvrp.study.months import month_instance
-    from conpvrp.study.recipes import paper_instance
+    from conpvrp.study.generating.months import month_instance
+    from conpvrp.study.generating.recipes import paper_instance
 
     values = {"visits": visits, "customers": customers, "frequency": frequency, "depot": depot}
     values |= {"windows": windows or None, "rush-hours": rush_hours or None}

@@ -9,11 +9,12 @@ import typer
 
 import conpvrp
 from conpvrp.cli import loading, options, overwriting
+from conpvrp.cli.list_flags import with_sheet_options
 
 _FLEET_SECONDS = 20.0
 
 
-@loading.with_sheet_options
+@with_sheet_options
 def import_sheet(
     source: Annotated[str, typer.Argument(metavar="SHEET", help="A customer list in CSV or Excel.")],
     out: Annotated[Path, typer.Option(metavar="INSTANCE.json", help="The file to write.")],

@@ -13,7 +13,7 @@ from conpvrp.problem.errors import InputError
 _SIGNS_OF_A_PLAN = {".json": b'"stops"', ".html": b'id="data"', ".txt": rb"\b(back|done|to .+) at \d"}
 
 
-def refuse_overwriting(outputs: Iterable[Path], inputs: Iterable[str | Path | None]) -> None:
+def refuse_overwriting(outputs: Iterable[Path], inputs: Iterable[str | os.PathLike[str] | None]) -> None:
     existing = [each for each in inputs if each is not None and os.path.exists(each)]
     for output in outputs:
         if os.path.exists(output) and any(output.samefile(each) for each in existing):
@@ -22,8 +22,10 @@ def refuse_overwriting(outputs: Iterable[Path], inputs: Iterable[str | Path | No
 
 def refuse_replacing_input(path: Path) -> None:
     """A plan never takes the place of a customer list, a fleet or an instance."""
-    from conpvrp.formats.files import read_bytes
+    if not os.path.isfile(path):
+        return
     from conpvrp.formats.grids import parse_grid
+    from conpvrp.formats.input_file import InputFile
     from conpvrp.formats.sheets.columns import Sheet
     from conpvrp.formats.sheets.customer_columns import CUSTOMER_COLUMNS
     from conpvrp.formats.sheets.fleet_columns import is_fleet
@@ -31,10 +33,10 @@ def refuse_replacing_input(path: Path) -> None:
 
     is_input = False
     with suppress(InputError):
-        if path.is_file() and path.suffix.lower() == ".json":
-            is_input = b'"patterns":' in read_bytes(path)
-        elif path.is_file() and path.suffix.lower() in (".csv", ".xlsx"):
-            grid = parse_grid(read_bytes(path), CUSTOMER_COLUMNS.score)
+        if path.suffix.lower() == ".json":
+            is_input = b'"patterns":' in InputFile(path).data
+        elif path.suffix.lower() in (".csv", ".xlsx"):
+            grid = parse_grid(InputFile(path), CUSTOMER_COLUMNS.score)
             is_plan = is_written_header(next(iter(grid.values())))  # its details may look like a list's
             is_input = not is_plan and (
                 is_fleet(path.stem, grid) or "frequency" in Sheet(grid, CUSTOMER_COLUMNS).columns

@@ -9,32 +9,19 @@ import typer
 
 import conpvrp
 from conpvrp.cli import loading, options, overwriting, writing
+from conpvrp.cli.flags import Given, flags_of, with_flags
+from conpvrp.cli.list_flags import with_sheet_options
 from conpvrp.problem.errors import UnsuitableInstanceError, blaming
+from conpvrp.solving.options import FORMULATIONS, SolveOptions
 
 
-@loading.with_sheet_options
+@with_sheet_options
+@with_flags("solve_options", flags_of(SolveOptions))
 def solve(
     source: options.InstanceFile,
     objective: options.ObjectiveName = "total-travel",
-    method: options.Method = None,
-    backend: options.Backend = None,
-    time_limit: Annotated[
-        float | None,
-        typer.Option(metavar="SECONDS", help="Wall-clock time for the whole solve.  [default: 60]"),
-    ] = None,
-    threads: options.Threads = None,
-    seed: options.Seed = 0,
-    gap: Annotated[
-        float | None,
-        typer.Option(metavar="FRACTION", help="The gap that counts as optimal.  [default: 1e-4]"),
-    ] = None,
-    extra: options.Extras = None,
-    preset: options.Preset = None,
-    param: options.Params = None,
     vehicles: options.Fleet = None,
     rounding: options.Rounding = None,
-    iterations: options.Iterations = None,
-    warm_start: options.WarmStart = False,
     start: options.Start = None,
     previous: options.Previous = None,
     max_changes: options.MaxChanges = None,
@@ -45,6 +32,7 @@ def solve(
     log: Annotated[bool, typer.Option("--log", help="Show the solver's log on standard error.")] = False,
     as_json: options.AsJson = False,
     *,
+    solve_options: Given,
     sheet_options: loading.SheetOptions,
 ) -> None:
     """Find a plan, and prove how good it is."""
@@ -64,42 +52,34 @@ def solve(
         result = conpvrp.solve(
             instance,
             objective,
-            method=method,
-            backend=backend,
-            time_limit=time_limit,
-            threads=threads,
-            seed=seed,
-            gap=gap,
-            extra=extra or (),
-            preset=preset,
-            params=options.native_params(param),
             start=conpvrp.read_plan(start, instance) if start else None,
             smallest_fleet=is_open,
             partial=partial,
             previous=earlier,
             max_changes=max_changes,
-            iterations=iterations,
-            warm_start=warm_start,
             progress=progress,
             log=to_stderr if log else None,
+            **solve_options,
         )
     if result.value is not None and result.vehicles != instance.vehicles:
         instance = instance.replace(
             vehicles=max([result.vehicles or 1, *(it.vehicle or 1 for it in instance.customers)])
         )
-    writing.deliver(outputs, instance, result, as_json=as_json)
+    writing.deliver(outputs, instance, result, as_json=as_json, osrm=loading.server_of(sheet_options))
     if result.value is None or result.reasons:
         raise typer.Exit(options.NO_PLAN)
 
 
+@with_flags("chosen", flags_of(SolveOptions, "extra"))
 def export(
     source: options.InstanceFile,
     out: Annotated[Path, typer.Option(metavar="MODEL.lp|.mps", help="The file to write.")],
     objective: options.ObjectiveName = "total-travel",
-    extra: options.Extras = None,
-    method: Annotated[str, typer.Option(metavar="NAME", help=options.FORMULATIONS)] = "paper",
+    method: Annotated[str, typer.Option(metavar="NAME", help=FORMULATIONS)] = "paper",
     vehicles: options.Vehicles = None,
     rounding: options.Rounding = None,
+    *,
+    chosen: Given,
 ) -> None:
     """Write a formulation as an LP or MPS file."""
     from conpvrp.formats.files import write_atomically
@@ -110,5 +90,5 @@ def export(
     file_format = known_extension(out, [".lp", ".mps"])[1:]
     instance = conpvrp.read(source, vehicles=vehicles, rounding=rounding)
     with blaming(source, UnsuitableInstanceError):
-        text = model_text(instance, objective, extra or (), file_format, method)
+        text = model_text(instance, objective, chosen.get("extra", ()), file_format, method)
     write_atomically(out, text)

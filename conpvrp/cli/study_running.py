@@ -12,70 +12,71 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from conpvrp.cli import options
+from conpvrp.cli.flags import Command, flags_of, with_flags
 from conpvrp.problem.errors import InputError
+from conpvrp.solving.options import FORMULATIONS, Flag, SolveOptions
 
 if TYPE_CHECKING:
     import pandas as pd
 
     from conpvrp.report.tables import Table
     from conpvrp.study.design import Run
-    from conpvrp.study.store import Store
+    from conpvrp.study.running.store import Store
 
 INTERRUPTED = 130
 
 
-def several(metavar: str, text: str) -> Any:
-    return typer.Option(metavar=metavar, help=f"{text} May be repeated.")
+_RUNS, _RUNNING = "Each run", "Running the study"
+
+RUN_FLAGS = {
+    "methods": Flag(
+        "NAME", f"auto (the default), search, routes, {FORMULATIONS}", _RUNS, list[str], "--method"
+    ),
+    "backends": Flag("NAME", "highs (the default), cbc, cpsat or gurobi.", _RUNS, list[str], "--backend"),
+    "seeds": Flag("N", "A seed; by default 0.", _RUNS, list[int], "--seed"),
+    "time_limit": Flag("SECONDS", "[default: 60]", _RUNS, float),
+    "threads": Flag("N", "[default: 1]", _RUNS, int),
+}
+"""Fields of a design."""
+OPTION_FLAGS = {
+    **{
+        name: it._replace(group=_RUNS)
+        for name, it in flags_of(SolveOptions, "preset", "params", "warm_start").items()
+    },
+    "speeds": Flag("PROFILE", "Add speeds: TD1a to TD3d, or a list such as 1,0.5,1.", _RUNS, str),
+    "traffic": Flag("step|fifo", "How --speeds apply.  [default: step]", _RUNS, str),
+    "no_windows": Flag(None, "Drop the instances' time windows.", _RUNS, bool),
+}
+"""Fields of its sets of options."""
 
 
-Methods = Annotated[
-    list[str] | None, several("NAME", f"auto (the default), search, routes, {options.FORMULATIONS}")
-]
-Backends = Annotated[list[str] | None, several("NAME", "highs (the default), cbc, cpsat or gurobi.")]
-Seeds = Annotated[list[int] | None, several("N", "A seed; by default 0.")]
-TimeLimit = Annotated[float | None, typer.Option(metavar="SECONDS", help="For each run.  [default: 60]")]
-Threads = Annotated[int | None, typer.Option(metavar="N", help="For each run.  [default: 1]")]
-Speeds = Annotated[
-    str | None, typer.Option(metavar="PROFILE", help="Add speeds: TD1a to TD3d, or a list such as 1,0.5,1.")
-]
-Traffic = Annotated[
-    str | None, typer.Option(metavar="step|fifo", help="How --speeds apply.  [default: step]")
-]
-NoWindows = Annotated[bool, typer.Option("--no-windows", help="Drop the instances' time windows.")]
-Folder = Annotated[
-    Path | None, typer.Option(metavar="FOLDER", help="The study's folder. An old one is resumed.")
-]
-Jobs = Annotated[
-    int | None, typer.Option(metavar="N", min=1, help="Runs at once.  [default: cores / threads]")
-]
-Memory = Annotated[
-    float | None, typer.Option(metavar="GB", min=0.01, max=1e6, help="For each run.  [default: its share]")
-]
-Slurm = Annotated[bool, typer.Option("--slurm", help="Send the runs to Slurm as a job array.")]
-Sbatch = Annotated[list[str] | None, several("NAME=VALUE", "An option of sbatch, such as partition=long.")]
-DryRun = Annotated[bool, typer.Option("--dry-run", help="Say how long it can take, and run nothing.")]
-RetryFailed = Annotated[
-    bool, typer.Option("--retry-failed", help="Repeat runs that crashed or were stopped.")
-]
+def with_study_flags(command: Command) -> Command:
+    """The command gets them in `fields`, `changes` and `execution`."""
+    limits: dict[str, Any] = {"jobs": {"min": 1}, "memory": {"min": 0.01, "max": 1e6}}
+    command = with_flags("changes", OPTION_FLAGS)(with_flags("fields", RUN_FLAGS)(command))
+    return with_flags("execution", flags_of(Execution), **limits)(command)
 
 
 @dataclass(frozen=True)
 class Execution:
-    out: Path | None
-    jobs: int | None
-    memory: float | None
-    slurm: bool
-    sbatch: list[str] | None
-    dry_run: bool
-    retry_failed: bool
-    as_json: bool
+    out: Annotated[Path | None, Flag("FOLDER", "The study's folder. An old one is resumed.")] = None
+    jobs: Annotated[int | None, Flag("N", "Runs at once.  [default: cores / threads]", _RUNNING)] = None
+    memory: Annotated[float | None, Flag("GB", "For each run.  [default: its share]", _RUNNING)] = None
+    slurm: Annotated[bool, Flag(None, "Send the runs to Slurm as job arrays.", _RUNNING)] = False
+    sbatch: Annotated[
+        dict[str, str] | None,
+        Flag("NAME=VALUE", "An option of sbatch, such as partition=long.", _RUNNING, dict),
+    ] = None
+    dry_run: Annotated[bool, Flag(None, "Say how long it can take, and run nothing.", _RUNNING)] = False
+    retry_failed: Annotated[bool, Flag(None, "Repeat runs that crashed or were stopped.", _RUNNING)] = False
+    as_json: Annotated[bool, Flag(None, "Print one JSON document instead of text.", name="--json")] = False
 
     def run(
         self, runs: Sequence[Run], title: str, tables: Callable[[pd.DataFrame], list[Table]] | None = None
     ) -> None:
         from conpvrp.study.design import require_readable
-        from conpvrp.study.runner import default_jobs, distinct_runs, pending_runs
-        from conpvrp.study.store import Store
+        from conpvrp.study.running.runner import default_jobs, distinct_runs, pending_runs
+        from conpvrp.study.running.store import Store
 
         if self.out is None and not self.dry_run:
             raise InputError("--out: name a folder for the study")
@@ -91,6 +92,13 @@ class Execution:
             print(_outlook(runs, pending, None if self.slurm and not self.jobs else jobs), file=sys.stderr)
             is_whole = _follow(self._started(store, pending, jobs), len(pending))
             is_consistent = self._report(store, runs, title, tables)
+            ended = sum(store.folder(run.key).outcome() is None for run in pending)
+        if is_whole and ended:
+            print(
+                f"{ended:,} run(s) were ended from outside. The same command runs them again.",
+                file=sys.stderr,
+            )
+            raise typer.Exit(INTERRUPTED)
         if not is_whole:
             jobs_left = " The jobs go on; scancel --name conpvrp ends them." * self.slurm
             print(f"Stopped. The same command goes on from here.{jobs_left}", file=sys.stderr)
@@ -99,12 +107,11 @@ class Execution:
             raise typer.Exit(options.FAULT)
 
     def _started(self, store: Store, pending: Sequence[Run], jobs: int) -> Iterator[Run]:
-        from conpvrp.study.runner import run_locally
-        from conpvrp.study.slurm import run_on_slurm
+        from conpvrp.study.running.runner import run_locally
+        from conpvrp.study.running.slurm import run_on_slurm
 
         if self.slurm:
-            sbatch = options.native_params(self.sbatch, "--sbatch")
-            return run_on_slurm(store, pending, self.jobs, self.memory, sbatch)
+            return run_on_slurm(store, pending, self.jobs, self.memory, self.sbatch or {})
         return run_locally(store, pending, jobs, self.memory)
 
     def _forecast(self, runs: Sequence[Run], pending: Sequence[Run], jobs: int) -> None:
@@ -121,8 +128,8 @@ class Execution:
         title: str,
         tables: Callable[[pd.DataFrame], list[Table]] | None,
     ) -> bool:
-        from conpvrp.study.documents import write_study
-        from conpvrp.study.results import results_frame
+        from conpvrp.study.analysis.documents import write_study
+        from conpvrp.study.analysis.results import results_frame
 
         frame = results_frame(store, runs)
         shown = write_study(store, frame, title, tables(frame) if tables else ())
@@ -136,7 +143,7 @@ class Execution:
 
 def _outlook(runs: Sequence[Run], pending: Sequence[Run], jobs: int | None) -> str:
     from conpvrp.report.text import counted
-    from conpvrp.study.runner import distinct_runs
+    from conpvrp.study.running.runner import distinct_runs
 
     limits = [run.settings.time_limit for run in pending]
     text = (

@@ -10,16 +10,20 @@ import typer
 
 import conpvrp
 from conpvrp.cli import loading, options, overwriting, writing
+from conpvrp.cli.flags import Given, flags_of, with_flags
+from conpvrp.cli.list_flags import with_sheet_options
 from conpvrp.formats.rule_options import NO_LIMIT, flag_of
 from conpvrp.problem.errors import InputError, UnsuitableInstanceError, blaming, choose
+from conpvrp.solving.options import SolveOptions
 
 if TYPE_CHECKING:
-    from conpvrp.study.tradeoff import Level
+    from conpvrp.study.tradeoff.levels import Level
 
 _RULES = ("balance", "balance_days", "max_spread")
 
 
-@loading.with_sheet_options
+@with_sheet_options
+@with_flags("solve_options", flags_of(SolveOptions, "threads", "iterations", "seed", "method", "backend"))
 def tradeoff(
     source: options.InstanceFile,
     vary: Annotated[
@@ -30,16 +34,11 @@ def tradeoff(
         ),
     ] = None,
     objective: options.ObjectiveName = "total-travel",
-    method: options.Method = None,
-    backend: options.Backend = None,
     time_limit: Annotated[
         float, typer.Option(metavar="SECONDS", help="Wall-clock time for all levels together.")
     ] = 60,
-    threads: options.Threads = None,
-    seed: options.Seed = 0,
     vehicles: options.Fleet = None,
     rounding: options.Rounding = None,
-    iterations: options.Iterations = None,
     start: options.Start = None,
     previous: options.Previous = None,
     max_changes: options.MaxChanges = None,
@@ -52,14 +51,15 @@ def tradeoff(
     plans: Annotated[Path | None, typer.Option(metavar="FOLDER", help="Keep each level's plan here.")] = None,
     as_json: options.AsJson = False,
     *,
+    solve_options: Given,
     sheet_options: loading.SheetOptions,
 ) -> None:
     """Show what a few levels of balance or spread cost.
 
     Give the levels as in --balance 30%,20%,10% or --max-spread 2h,1h, or take the usual ones.
     """
-    from conpvrp.study import tradeoff_outputs as outputs
-    from conpvrp.study.tradeoff import trade_off
+    from conpvrp.study.tradeoff import outputs
+    from conpvrp.study.tradeoff.levels import trade_off
 
     if previous and start:
         raise InputError("give either --previous or --start")
@@ -78,13 +78,9 @@ def tradeoff(
             start=conpvrp.read_plan(start, instance) if start else None,
             announce=_announce,
             objective=objective,
-            method=method,
-            backend=backend,
-            threads=threads,
-            seed=seed,
-            iterations=iterations,
             previous=earlier,
             max_changes=max_changes,
+            **solve_options,
         )
     if as_json:
         writing.print_json(outputs.tradeoff_document(levels))
@@ -120,7 +116,7 @@ def _parts(given: object) -> list[object]:
 def _require_outputs(outputs: list[Path], plans: Path | None, inputs: list[str | Path | None]) -> None:
     from conpvrp.formats.files import require_writable
     from conpvrp.report.outputs import known_extension
-    from conpvrp.study.tradeoff_outputs import EXTENSIONS
+    from conpvrp.study.tradeoff.outputs import EXTENSIONS
 
     overwriting.refuse_overwriting(outputs, inputs)
     for path in outputs:
@@ -132,14 +128,14 @@ def _require_outputs(outputs: list[Path], plans: Path | None, inputs: list[str |
 
 
 def _announce(level: Level) -> None:
-    from conpvrp.study.tradeoff_outputs import limit_text
+    from conpvrp.study.tradeoff.outputs import limit_text
 
     status, seconds = level.result.status, level.result.seconds
     print(f"{flag_of(level.rule)} {limit_text(level)}: {status} after {seconds:.1f} s", file=sys.stderr)
 
 
 def _keep_plans(folder: Path, levels: list[Level], inputs: list[str | Path | None]) -> None:
-    from conpvrp.study.tradeoff_outputs import plan_name
+    from conpvrp.study.tradeoff.outputs import plan_name
 
     paths = {folder / plan_name(it): it for it in levels if it.result.value is not None}
     overwriting.refuse_overwriting(paths, inputs)

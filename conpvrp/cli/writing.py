@@ -18,16 +18,19 @@ from conpvrp.problem.errors import InputError
 
 if TYPE_CHECKING:
     from conpvrp import Instance, Result
+    from conpvrp.formats.osrm_server import Server
 
 _MOST_ROUTES_SHOWN = 30  # when files hold them anyway
 _READ_BACK = (".json", ".csv", ".xlsx")
 
 
-def deliver(outputs: Sequence[Path], instance: Instance, result: Result, *, as_json: bool) -> None:
+def deliver(
+    outputs: Sequence[Path], instance: Instance, result: Result, *, as_json: bool, osrm: Server | None
+) -> None:
     """Write and print what a solve found."""
     from conpvrp.report.text import result_text
 
-    with writing_all(outputs, instance, result, is_stored=False) as written:
+    with writing_all(outputs, instance, result, osrm=osrm, is_stored=False) as written:
         if as_json:
             print_json(result.to_dict())
         else:
@@ -38,7 +41,12 @@ def deliver(outputs: Sequence[Path], instance: Instance, result: Result, *, as_j
 
 @contextmanager
 def writing_all(
-    outputs: Sequence[Path], instance: Instance, result: Result, *, is_stored: bool = True
+    outputs: Sequence[Path],
+    instance: Instance,
+    result: Result,
+    *,
+    osrm: Server | None,
+    is_stored: bool = True,
 ) -> Iterator[list[Path]]:
     """Give the outputs that could be written. The others are raised after the block, which may print."""
     from conpvrp.report.outputs import can_hold
@@ -49,7 +57,7 @@ def writing_all(
             print(f"{path} is left as it was, since there is no plan.", file=sys.stderr)
             continue
         try:
-            conpvrp.write(path, instance, result)
+            conpvrp.write(path, instance, result, osrm=osrm)
             written.append(path)
         except InputError as error:
             problems.append(str(error) + _advice(path, error))

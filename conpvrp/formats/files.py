@@ -77,9 +77,11 @@ def read_text(path: Path) -> str:
 
 def require_writable(path: Path) -> None:
     """Fail now, before any long work, if `path` could not be written afterwards."""
-    folder = next(each for each in path.absolute().parents if os.path.exists(each))
     if os.path.isdir(path):
         raise InputError("cannot be written: it is a folder", file=str(path))
+    folder = next((each for each in path.absolute().parents if os.path.exists(each)), None)
+    if folder is None:
+        raise InputError(f"cannot be written: there is no drive or share {path.anchor}", file=str(path))
     if not folder.is_dir() or not os.access(folder, os.W_OK):
         raise InputError(f"cannot be written: {folder} is not a writable folder", file=str(path))
 

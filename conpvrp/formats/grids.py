@@ -13,8 +13,8 @@ from pathlib import Path
 from typing import Any
 
 from conpvrp.formats.csv_text import unguarded
-from conpvrp.formats.files import decode, read_bytes
-from conpvrp.formats.workbooks import is_workbook, read_sheets
+from conpvrp.formats.files import decode
+from conpvrp.formats.input_file import InputFile
 from conpvrp.problem.errors import InputError
 
 Grid = dict[int, list[Any]]
@@ -28,29 +28,37 @@ HEADER_ROWS = 40  # in which the header is looked for
 
 def read_grid(path: Path, titles: Collection[str]) -> Grid:
     """`titles` are words of the header, which tell the right separator or sheet."""
-    return parse_grid(read_bytes(path), lambda row: sum(str(cell).strip().lower() in titles for cell in row))
+    return parse_grid(InputFile(path), lambda row: sum(str(cell).strip().lower() in titles for cell in row))
 
 
 def parse_grid(
-    data: bytes, header_score: HeaderScore, sheet: str | None = None, encoding: str | None = None
+    file: InputFile, header_score: HeaderScore, sheet: str | None = None, encoding: str | None = None
 ) -> Grid:
     """The grid with the best header."""
-    grids = parse_grids(data, header_score, sheet, encoding)
+    grids = parse_grids(file, header_score, sheet, encoding)
     return grids[best_sheet(grids, header_score)]
 
 
 def parse_grids(
-    data: bytes, header_score: HeaderScore, sheet: str | None = None, encoding: str | None = None
+    file: InputFile, header_score: HeaderScore, sheet: str | None = None, encoding: str | None = None
 ) -> dict[str, Grid]:
     """Every visible sheet that is not empty, by name. A CSV file has one."""
-    if is_workbook(data):
-        grids = {name: _filled(rows) for name, rows in read_sheets(data, sheet).items()}
+    if file.is_workbook:
+        grids = {name: _filled(rows) for name, rows in file.sheets(sheet).items()}
     else:
-        text = decode(data, encoding)
+        text = decode(file.data, encoding) if encoding else file.text
         grids = {"": _csv_rows(text, _separator(text, header_score))}
     if not any(grids.values()):
         raise InputError("is empty")
     return {name: grid for name, grid in grids.items() if grid}
+
+
+def sheet_titled(file: InputFile, titles: Sequence[str]) -> Grid:
+    """The rows below the header, in the sheet of a workbook that we wrote with these first titles."""
+    for grid in map(_filled, file.sheets().values()) if file.is_workbook else ():
+        if grid and grid[top := next(iter(grid))][: len(titles)] == list(titles):
+            return {number: row for number, row in grid.items() if number > top}
+    return {}
 
 
 def best_sheet(grids: Mapping[str, Grid], header_score: HeaderScore) -> str:
@@ -61,6 +69,16 @@ def best_sheet(grids: Mapping[str, Grid], header_score: HeaderScore) -> str:
             f"Warning: the sheet '{best}' is read, not '{rivals[0]}'; see --sheet."
         )
     return best
+
+
+def header_of(grid: Grid, header_score: HeaderScore) -> int:
+    """The header's row. One known word may be a title above the table; of equals, the most text wins."""
+
+    def merit(number: int) -> tuple[float, int]:
+        texts = {cell for cell in grid[number] if isinstance(cell, str) and re.search(r"[^\W\d_]", cell)}
+        return max(1, header_score(grid[number])), len(texts)
+
+    return max(islice(grid, HEADER_ROWS), key=merit)
 
 
 def _best_header(rows: Iterable[Sequence[Any]], header_score: HeaderScore) -> float:

@@ -2,12 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
-from pathlib import Path
-
 from conpvrp.formats import json_files
-from conpvrp.formats.files import decode, read_bytes
-from conpvrp.formats.grids import is_workbook, parse_grid
+from conpvrp.formats.grids import sheet_titled
+from conpvrp.formats.input_file import InputFile
 from conpvrp.formats.sheets.route_sheet import id_reader
 from conpvrp.formats.typed_cells import cell_text
 from conpvrp.problem.errors import blaming
@@ -17,15 +14,11 @@ LEFT_OUT = "Left out"
 LEFT_OUT_TITLES = [LEFT_OUT, "Name", "Why"]
 
 
-def read_reasons(path: Path, instance: Instance) -> dict[str, str]:
+def read_reasons(file: InputFile, instance: Instance) -> dict[str, str]:
     """By id."""
-    with blaming(path):
-        if not is_workbook(data := read_bytes(path)):
-            return json_files.parse_reasons(text) if json_files.looks_like_json(text := decode(data)) else {}
-        header, *rows = parse_grid(data, _is_header).values()
+    with blaming(file):
+        if not file.is_workbook and json_files.looks_like_json(file.text):
+            return json_files.parse_reasons(file.text)
+        rows = sheet_titled(file, LEFT_OUT_TITLES).values()
     read_id = id_reader(instance)
-    return {read_id(row[0]): cell_text(row[2]) for row in rows if _is_header(header) and len(row) > 2}
-
-
-def _is_header(row: Sequence[object]) -> bool:
-    return list(row[:3]) == LEFT_OUT_TITLES
+    return {read_id(row[0]): cell_text(row[2]) for row in rows if len(row) > 2}

@@ -6,6 +6,7 @@ import os
 from importlib import resources
 from pathlib import Path
 
+from conpvrp.formats.input_file import InputFile
 from conpvrp.problem.errors import InputError, suggestion
 
 Source = str | os.PathLike[str]
@@ -37,3 +38,7 @@ def locate(source: Source) -> Path:
             f"there is no such file or example; {suggestion(path.name, shipped)}", file=str(path)
         )
     return shipped[path.name]
+
+
+def open_instance(source: Source) -> InputFile:
+    return source if isinstance(source, InputFile) else InputFile(source, locate(source))

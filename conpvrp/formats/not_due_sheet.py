@@ -5,7 +5,8 @@ from __future__ import annotations
 from collections.abc import Callable, Iterable, Sequence
 from typing import Any
 
-from conpvrp.formats.grids import is_workbook, parse_grid
+from conpvrp.formats.grids import sheet_titled
+from conpvrp.formats.input_file import InputFile
 from conpvrp.formats.sheets.meanings.dates import possible_dates
 from conpvrp.formats.vehicle_names import VehicleFinder, vehicle_label
 from conpvrp.problem.errors import InputError
@@ -24,15 +25,8 @@ def not_due_rows(instance: Instance, visits: Iterable[Visit]) -> list[dict[str, 
     ]
 
 
-def read_not_due(data: bytes, read_id: Callable[[object], str], find: VehicleFinder) -> list[Visit]:
-    if not is_workbook(data):
-        return []
-    (_, header), *rows = parse_grid(data, _is_header).items()
-    return [_visit(number, row, read_id, find) for number, row in rows] if _is_header(header) else []
-
-
-def _is_header(row: Sequence[Any]) -> bool:
-    return list(row[:3]) == _TITLES
+def read_not_due(file: InputFile, read_id: Callable[[object], str], find: VehicleFinder) -> list[Visit]:
+    return [_visit(number, row, read_id, find) for number, row in sheet_titled(file, _TITLES).items()]
 
 
 def _visit(number: int, row: Sequence[Any], read_id: Callable[[object], str], find: VehicleFinder) -> Visit:

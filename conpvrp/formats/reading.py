@@ -2,15 +2,14 @@
 
 from __future__ import annotations
 
-from pathlib import Path
+import re
 
-from conpvrp.formats import cordeau, dat, json_files, solomon, taillard, tsplib, vrplib_solution
-from conpvrp.formats.files import decode, read_bytes
-from conpvrp.formats.grids import is_workbook
-from conpvrp.formats.locating import Source, locate
+from conpvrp.formats import json_files
+from conpvrp.formats.benchmarks import cordeau, dat, solomon, taillard, tsplib, vrplib_solution
+from conpvrp.formats.benchmarks.rounding import ROUNDINGS
+from conpvrp.formats.input_file import InputFile
+from conpvrp.formats.locating import Source, open_instance
 from conpvrp.formats.not_due_sheet import read_not_due
-from conpvrp.formats.rounding import ROUNDINGS
-from conpvrp.formats.sheets.importing import looks_like_sheet, read_sheet
 from conpvrp.formats.sheets.route_sheet import id_reader, on_same_weekdays, read_route_sheet, sheet_calendar
 from conpvrp.formats.vehicle_names import VehicleFinder
 from conpvrp.problem.calendar import Calendar
@@ -39,26 +38,27 @@ def read(source: Source, *, vehicles: int | None = None, rounding: str | None = 
     `vehicles` replaces the file's fleet. `rounding` replaces the usual one of a benchmark format.
     A customer list is read as by `read_sheet` with its defaults.
     """
-    path, rounding = locate(source), rounding and choose("rounding", rounding, ROUNDINGS)
+    file, rounding = open_instance(source), rounding and choose("rounding", rounding, ROUNDINGS)
     with blaming(source):
-        kind, text = _identify(read_bytes(path))
+        kind = _kind_of(file)
         if rounding and kind in ("json", "dat", "sheet"):
             raise InputError("rounding: applies only to Cordeau, Solomon, Taillard, CVRPLIB and TSPLIB files")
         if kind == "sheet":
-            return read_sheet(source, vehicles=vehicles)
-        instance = _parse(kind, text, vehicles, rounding)
+            from conpvrp.formats.sheets.importing import read_sheet  # its many words are slow to import
+
+            return read_sheet(file, vehicles=vehicles)
+        instance = _parse(kind, file.text, vehicles, rounding)
         if instance.name and vehicles is None:
             return instance
         return instance.replace(
-            name=instance.name or path.stem, vehicles=instance.vehicles if vehicles is None else vehicles
+            name=instance.name or file.path.stem, vehicles=instance.vehicles if vehicles is None else vehicles
         )
 
 
-def is_sheet(source: Source) -> bool:
-    """Whether the file is a customer list."""
-    path = locate(source)
-    with blaming(source):
-        return path.is_file() and _identify(read_bytes(path))[0] == "sheet"  # a pipe can be read only once
+def is_sheet(file: InputFile) -> bool:
+    """Whether it is a customer list."""
+    with blaming(file):
+        return _kind_of(file) == "sheet"
 
 
 def read_plan(source: Source, instance: Instance | None = None) -> list[Route]:
@@ -72,15 +72,14 @@ def read_stored_plan(
     """The dates of an earlier month need not be those of the instance."""
     calendar = instance.calendar if instance else None
     with blaming(source):
-        data = read_bytes(Path(source))
-        if is_workbook(data):
-            return _sheet_plan(data, instance, is_earlier_month)
-        if tsplib.looks_like_tours(text := decode(data)):
+        if (file := InputFile.of(source)).is_workbook:
+            return _sheet_plan(file, instance, is_earlier_month)
+        if tsplib.looks_like_tours(text := file.text):
             return StoredPlan(tsplib.parse_tours(text), None)
         if vrplib_solution.looks_like_solution(text):
             return StoredPlan(vrplib_solution.parse_solution(text, instance), None)
         if not json_files.looks_like_json(text):
-            return _sheet_plan(data, instance, is_earlier_month)
+            return _sheet_plan(file, instance, is_earlier_month)
         routes, objective, own, not_due = json_files.parse_plan(
             text, VehicleFinder(instance, is_earlier_month)
         )
@@ -91,35 +90,37 @@ def read_stored_plan(
     return StoredPlan(on_same_weekdays(routes, own, calendar), Diary.of(routes, own, not_due), objective)
 
 
-def _sheet_plan(data: bytes, instance: Instance | None, is_earlier_month: bool) -> StoredPlan:
-    own, calendar = sheet_calendar(data), instance.calendar if instance else None
+def _sheet_plan(file: InputFile, instance: Instance | None, is_earlier_month: bool) -> StoredPlan:
+    own, calendar = sheet_calendar(file), instance.calendar if instance else None
     if instance and calendar and own:
         if is_earlier_month:
             instance = instance.model_copy(update={"calendar": own})
         own = instance.calendar
     find = VehicleFinder(instance, is_earlier_month)
-    routes = read_route_sheet(data, instance, find)
-    diary = Diary.of(routes, own, read_not_due(data, id_reader(instance), find))
+    routes = read_route_sheet(file, instance, find)
+    diary = Diary.of(routes, own, read_not_due(file, id_reader(instance), find))
     return StoredPlan(routes, diary.with_idle_days_as_holidays(own) if diary and own else None)
 
 
-def plan_calendar(source: Source) -> Calendar | None:
-    with blaming(source):
-        data = read_bytes(Path(source))
-        if is_workbook(data) or not json_files.looks_like_json(text := decode(data)):
-            return sheet_calendar(data)
-        return json_files.parse_plan(text, VehicleFinder(None))[2]
+def plan_calendar(file: InputFile) -> Calendar | None:
+    with blaming(file):
+        if file.is_workbook or not json_files.looks_like_json(file.text):
+            return sheet_calendar(file)
+        return json_files.parse_plan(file.text, VehicleFinder(None))[2]
 
 
-def _identify(data: bytes) -> tuple[str, str]:
-    if is_workbook(data):
-        return "sheet", ""
-    text = decode(data)
-    for kind, looks_like in _TESTS.items():
-        if looks_like(text):
-            return kind, text
-    if looks_like_sheet(text):
-        return "sheet", text
+def _looks_like_sheet(text: str) -> bool:
+    """Any table with a row of titles will do, since `--column` can name them."""
+    rows = [re.split("[,;\t|]", line) for line in text[:100_000].split("\n")[:200]]
+    return any(sum(bool(re.search(r"[^\W\d_]", cell)) for cell in row) >= 2 for row in rows[:-1])
+
+
+def _kind_of(file: InputFile) -> str:
+    if file.is_workbook:
+        return "sheet"
+    for kind, looks_like in (_TESTS | {"sheet": _looks_like_sheet}).items():
+        if looks_like(file.text):
+            return kind
     raise InputError(
         "line 1: this is none of JSON, the authors' .dat, Cordeau, Solomon, Taillard, CVRPLIB, TSPLIB"
         " or a customer list with columns such as id, latitude, longitude and frequency"

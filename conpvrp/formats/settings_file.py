@@ -8,7 +8,7 @@ from collections.abc import Collection, Mapping
 from pathlib import Path
 from typing import Any
 
-from conpvrp.formats.files import read_text
+from conpvrp.formats.input_file import InputFile
 from conpvrp.problem.errors import InputError, blaming, suggestion
 
 COMMAND_OPTIONS = frozenset(
@@ -25,7 +25,7 @@ def read_settings(path: str | os.PathLike[str], known: Collection[str]) -> dict[
     """Keys as Python spells them. Paths in the file start from its own folder."""
     with blaming(path):
         try:
-            document = tomllib.loads(read_text(Path(path)))
+            document = tomllib.loads(InputFile.of(path).text)
         except tomllib.TOMLDecodeError as error:
             raise InputError(
                 f"is not valid TOML: {error}; text needs quotes, and Windows paths single ones"

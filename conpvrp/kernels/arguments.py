@@ -3,12 +3,10 @@
 from __future__ import annotations
 
 import ctypes
-from collections.abc import Collection, Hashable, Iterable
+from collections.abc import Hashable, Iterable
 from typing import Any, NamedTuple
 
 import numpy as np
-
-NEVER_SET = "never_"
 
 
 class TableShape(NamedTuple):
@@ -19,12 +17,6 @@ class TableShape(NamedTuple):
 class ViewShape(NamedTuple):
     names: tuple[str, ...]
     tables: tuple[TableShape, ...]
-
-
-def without(dtype: np.dtype, flags: Collection[str]) -> np.dtype:
-    """The same record, in which `flags` read as False when compiling: the code behind them is left out."""
-    names = [NEVER_SET + name if name in flags else name for name in dtype.names or ()]
-    return np.dtype(list(zip(names, (dtype[name] for name in dtype.names or ()), strict=True)), align=True)
 
 
 def shape_of(value: Any) -> Hashable:

@@ -29,7 +29,8 @@ from numba.extending import (
 )
 from numba.np.numpy_support import as_dtype
 
-from conpvrp.kernels.arguments import NEVER_SET, TableShape, ViewShape
+from conpvrp.kernels.arguments import TableShape, ViewShape
+from conpvrp.kernels.records import NEVER_SET
 
 _BYTE, _WORD = ir.IntType(8), ir.IntType(64)
 _ADDRESS = _BYTE.as_pointer()

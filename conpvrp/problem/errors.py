@@ -3,12 +3,14 @@
 from __future__ import annotations
 
 import difflib
+import logging
 import math
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from numbers import Integral, Real
 
 _PROBLEMS_SHOWN = 200
+_MOST_WARNINGS = 100
 
 
 class InputError(ValueError):
@@ -70,3 +72,12 @@ def whole_within(name: str, value: object, lowest: int, highest: int) -> int:
     if not isinstance(value, Integral) or not lowest <= int(value) <= highest:
         raise InputError(f"{name}: should be a whole number from {lowest} to {highest:,}, not {value!r}")
     return int(value)
+
+
+def warn_of_each(doubts: Iterable[str]) -> None:
+    """Doubts of one kind. Those past a long list are counted, never dropped in silence."""
+    listed, log = list(doubts), logging.getLogger("conpvrp")
+    for doubt in listed[:_MOST_WARNINGS]:
+        log.warning(f"Warning: {doubt}.")
+    if len(listed) > _MOST_WARNINGS:
+        log.warning(f"Warning: the same holds for {len(listed) - _MOST_WARNINGS:,} more.")

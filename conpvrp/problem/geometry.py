@@ -39,3 +39,8 @@ def kd_tree(points: Floats, **options: Any) -> Any:
     from scipy.spatial import KDTree  # slow to import, and a small instance does without
 
     return KDTree(points, **options)
+
+
+def near_longitudes(longitudes: Floats, centre: float) -> Floats:
+    """The same meridians within 180 degrees of `centre`, so that a map can span the date line."""
+    return centre + (longitudes - centre + 180) % 360 - 180

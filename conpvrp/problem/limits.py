@@ -18,3 +18,4 @@ NO_ROAD = 100_000.0
 
 TOLERANCE = 1e-7
 """Times and loads this close count as equal, so that 0.1 + 0.2 meets a deadline of 0.3."""
+DEFAULT_GAP = 1e-4  # that counts as optimal

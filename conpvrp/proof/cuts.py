@@ -1,16 +1,17 @@
 """Subset-row cuts (Jepsen, Petersen, Spoorendonk and Pisinger 2008), widened to several visits.
 
-On any day at most one route has two or more of three given customers. So such routes are no more
-than the days on which two of the three can be visited.
+On any day at most one route has two or more of three given customers. So, for the master's rows (5):
+
+    sum of x[r, c] over the routes r with two of the three  <=  the most days on which two can be visited
 """
 
 from __future__ import annotations
 
 import numpy as np
 
-from conpvrp.proof.branch import Cut
 from conpvrp.proof.master import Master
-from conpvrp.proof.slots import Slots
+from conpvrp.proof.model.branch import Cut
+from conpvrp.proof.model.slots import Slots
 
 _LEAST_EXCESS = 0.05
 

@@ -1,8 +1,19 @@
-"""The LP over the routes known so far, and the bound that any prices give.
+"""The master: the LP over the routes known so far, and the bound that any prices give.
 
-Rows, with the slots of a class added up: each customer takes one option; a customer is on as many
-routes of a class as its option has slots there; a class has no more routes than slots; the counts
-and cuts of the branch. The visit rows are equations, so nothing rests on the triangle inequality.
+y[o] says that a customer takes option o, and x[r, c] that route r is driven in a slot of class c.
+
+    min   rate * (sum of weight[c] * value[r] * x[r, c]  +  skips  +  vehicles hired)
+    (1)   sum of y[o] over the options of i                   = 1         for each customer i
+    (2)   sum of visits[r, i] * x[r, c] - slots[o, c] * y[o]  = 0         for each i and class c
+    (3)   sum of x[r, c] over r                              <= slots[c]  for each class c
+    (4)   the branch's counts of routes (`branching.counts`)
+    (5)   its cuts (`cuts`)
+
+With no rate it asks only whether a plan exists: it minimises t, with t * slots[c] on the right of (3), and
+t > 1 is a proof that none does. The rows (2) are equations, so nothing rests on the triangle inequality.
+
+Moving (2) to (5) into the objective, at any prices of the right signs, leaves a choice of one option for
+each customer and of at most one route for each slot. That is `Prices.bound`.
 """
 
 from __future__ import annotations
@@ -14,9 +25,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy import sparse
 
-from conpvrp.proof.branch import Branch, Cut, cut_coefficients
-from conpvrp.proof.routes import Routes
-from conpvrp.proof.slots import Slots, membership, numbered
+from conpvrp.proof.model.branch import Branch, Cut, cut_coefficients
+from conpvrp.proof.model.routes import Routes
+from conpvrp.proof.model.slots import Slots, membership, numbered
 from conpvrp_backends import LinearProgram, LpOutcome, Stop
 
 SCALE = 100.0  # what the best plan costs in the LP, whatever the units of the instance

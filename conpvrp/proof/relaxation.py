@@ -7,10 +7,10 @@ from collections.abc import Callable, Iterator
 
 import numpy as np
 
-from conpvrp.proof.branch import Branch, Goal
 from conpvrp.proof.master import Master, Prices
-from conpvrp.proof.pricing import EXACT, NEGLIGIBLE, Labeler, OutOfRoomError, reduced_costs
-from conpvrp.proof.routes import Routes
+from conpvrp.proof.model.branch import Branch, Goal
+from conpvrp.proof.model.routes import Routes
+from conpvrp.proof.pricing.labeler import EXACT, NEGLIGIBLE, Labeler, OutOfRoomError, reduced_costs
 
 _WIDTHS = (1, 10, EXACT)
 _GOOD_ENOUGH = 0.1  # of the slack; the last rounds cost most and gain least

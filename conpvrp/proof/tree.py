@@ -12,18 +12,18 @@ from typing import Protocol
 import numpy as np
 
 from conpvrp.problem.plan import Route
-from conpvrp.proof import branching
-from conpvrp.proof.branch import Branch, Cut, Goal, Split
-from conpvrp.proof.counting import Counts
+from conpvrp.proof.branching import options as branching
+from conpvrp.proof.branching.counts import Counts
+from conpvrp.proof.branching.hiring import by_vehicle
 from conpvrp.proof.cuts import violated_cuts
-from conpvrp.proof.hiring import by_vehicle
-from conpvrp.proof.integer_model import IntegerModel, placements
 from conpvrp.proof.kernels.layout import MAX_MARKS
 from conpvrp.proof.master import Master
-from conpvrp.proof.pricing import MAX_LABELS, Labeler, OutOfRoomError
+from conpvrp.proof.model.branch import Branch, Cut, Goal, Split
+from conpvrp.proof.model.integer import IntegerModel, placements
+from conpvrp.proof.model.routes import Routes
+from conpvrp.proof.model.slots import Slots
+from conpvrp.proof.pricing.labeler import MAX_LABELS, Labeler, OutOfRoomError
 from conpvrp.proof.relaxation import Relaxation
-from conpvrp.proof.routes import Routes
-from conpvrp.proof.slots import Slots
 from conpvrp_backends import LinearProgram, Model, Outcome, Stop
 
 _EASY_LABELS = 20_000  # while a round takes fewer, cycles are forbidden before anything else is tried

@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterator
+from itertools import pairwise
 from typing import Any
 
 from conpvrp.formats.json_files import json_text
@@ -13,7 +15,7 @@ from conpvrp.problem.plan import TimedRoute
 from conpvrp.problem.result import Result
 from conpvrp.report.details import detail_titles
 from conpvrp.report.distances import kilometres
-from conpvrp.report.itinerary import path_of
+from conpvrp.report.itinerary import Roads, path_of
 from conpvrp.report.promises import promises
 from conpvrp.report.route_tables import Record, left_out_reasons
 
@@ -23,7 +25,7 @@ _OWN_PROPERTIES = (
 )
 
 
-def geojson_text(instance: Instance, result: Result) -> str:
+def geojson_text(instance: Instance, result: Result, roads: Roads) -> str:
     """Places without latitude and longitude give their plain x and y."""
     is_geographic = all(place.lat is not None for place in instance.places)
     points = [[place.lon, place.lat] if is_geographic else [place.x, place.y] for place in instance.places]
@@ -33,9 +35,27 @@ def geojson_text(instance: Instance, result: Result) -> str:
         for place, point, own in zip(instance.places, points, _places(instance, result), strict=True)
     ]
     for route in result.routes:
-        line = [points[node] for node in path_of(instance, route)]
-        features.append(_feature("LineString", line if line[1:] else line * 2, _route(instance, route)))
+        path = path_of(instance, route)
+        line = roads[path][:, ::-1].tolist() if path in roads else [points[node] for node in path]
+        line = line if line[1:] else line * 2
+        parts = _cut_at_antimeridian(line) if is_geographic else [line]
+        shape, coordinates = ("MultiLineString", parts) if parts[1:] else ("LineString", parts[0])
+        features.append(_feature(shape, coordinates, _route(instance, route)))
     return json_text({"type": "FeatureCollection", "features": features})
+
+
+def _cut_at_antimeridian(line: list[Any]) -> list[list[Any]]:
+    """As RFC 7946, 3.1.9 asks. Else a leg from 179 to -179 is drawn right round the Earth."""
+    parts = [[line[0]]]
+    for (lon, lat), (next_lon, next_lat) in pairwise(line):
+        if abs(next_lon - lon) > 180:
+            edge = math.copysign(180, lon)
+            width = next_lon + 2 * edge - lon
+            crossing = lat + (next_lat - lat) * ((edge - lon) / width if width else 0)
+            parts[-1].append([edge, crossing])
+            parts.append([[-edge, crossing]])
+        parts[-1].append([next_lon, next_lat])
+    return parts
 
 
 def _places(instance: Instance, result: Result) -> Iterator[Record]:

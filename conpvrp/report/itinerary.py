@@ -6,10 +6,14 @@ import math
 from collections.abc import Iterable
 
 from conpvrp.problem.fleet import OPEN, Shift
+from conpvrp.problem.geometry import Floats
 from conpvrp.problem.instance import Instance
 from conpvrp.problem.limits import TOLERANCE
 from conpvrp.problem.places import Customer, Hours
 from conpvrp.problem.plan import Route, Stop, TimedRoute
+
+Roads = dict[tuple[int, ...], Floats]
+"""By the path of a route, its line as latitudes and longitudes. A route without one is drawn straight."""
 
 _UNSEEN = 0.005  # outputs round times to two decimals
 
@@ -18,11 +22,11 @@ def shift_of(instance: Instance, route: Route) -> Shift:
     return instance.shift(route.vehicle, route.day)
 
 
-def path_of(instance: Instance, route: Route) -> list[int]:
+def path_of(instance: Instance, route: Route) -> tuple[int, ...]:
     """The nodes that it passes. An open end is none."""
     shift = shift_of(instance, route)
     nodes = (shift.start, *(instance.node_of[each] for each in route.ids), shift.end)
-    return [node for node in nodes if node != OPEN]
+    return tuple(node for node in nodes if node != OPEN)
 
 
 def is_plain(instance: Instance, routes: Iterable[TimedRoute]) -> bool:

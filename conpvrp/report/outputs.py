@@ -7,18 +7,24 @@ from collections.abc import Callable
 from dataclasses import replace
 from importlib import import_module
 from pathlib import Path
+from typing import TYPE_CHECKING
 
-from conpvrp.formats.dat_writer import dat_text
+from conpvrp.formats.benchmarks.dat_writer import dat_text
 from conpvrp.formats.files import require_writable, write_atomically
 from conpvrp.formats.json_files import instance_text, json_text
 from conpvrp.problem.errors import InputError, blaming
 from conpvrp.problem.instance import Instance
 from conpvrp.problem.result import Result, vehicle_names
 from conpvrp.report.geojson import geojson_text
+from conpvrp.report.itinerary import Roads
 from conpvrp.report.text import result_text
 from conpvrp.report.visit_table import visits_csv
 
-Writer = Callable[[Instance, Result], str | bytes]
+if TYPE_CHECKING:
+    from conpvrp.formats.osrm_server import Server
+
+Writer = Callable[..., str | bytes]
+"""It takes an instance and a result and, if it draws a map, the roads."""
 
 
 def _later(module: str, function: str, *arguments: str) -> Writer:
@@ -41,12 +47,22 @@ _RESULT_WRITERS: dict[str, Writer] = {
     ".svg": _later("plan_figure", "plan_figure", "svg"),
     ".txt": lambda instance, result: result_text(instance, result) + "\n",
 }
+_MAPS = (".html", ".geojson", ".png", ".svg")
 _NEED_NO_PLAN = (".html", ".json", ".txt")
 _INSTANCE_WRITERS: dict[str, Callable[[Instance], str]] = {".json": instance_text, ".dat": dat_text}
 
 
-def write(path: str | os.PathLike[str], instance: Instance, result: Result | None = None) -> None:
-    """Write `result` for `instance`, or without a result the instance itself."""
+def write(
+    path: str | os.PathLike[str],
+    instance: Instance,
+    result: Result | None = None,
+    *,
+    osrm: str | Server | None = None,
+) -> None:
+    """Write `result` for `instance`, or without a result the instance itself.
+
+    With `osrm`, the address of an OSRM server, maps follow its roads.
+    """
     path = Path(path)
     with blaming(path):
         if result is None:
@@ -58,7 +74,19 @@ def write(path: str | os.PathLike[str], instance: Instance, result: Result | Non
             raise InputError("there is no plan to write")
         if result.vehicles and result.vehicles != instance.vehicles and len(instance.fleet) <= 1:
             instance = instance.replace(vehicles=result.vehicles)
-        write_atomically(path, _RESULT_WRITERS[path.suffix.lower()](instance, _completed(instance, result)))
+        roads = [_roads(instance, result, osrm)] if path.suffix.lower() in _MAPS else []
+        write_atomically(
+            path, _RESULT_WRITERS[path.suffix.lower()](instance, _completed(instance, result), *roads)
+        )
+
+
+def _roads(instance: Instance, result: Result, osrm: str | Server | None) -> Roads:
+    if not osrm:
+        return {}
+    from conpvrp.formats.osrm_server import Server
+    from conpvrp.report.roads import roads_of
+
+    return roads_of(instance, result.routes, Server(osrm) if isinstance(osrm, str) else osrm)
 
 
 def _completed(instance: Instance, result: Result) -> Result:

@@ -10,12 +10,13 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
 from conpvrp.problem.calendar import Calendar
+from conpvrp.problem.geometry import Floats, near_longitudes
 from conpvrp.problem.instance import Instance
 from conpvrp.problem.result import Result, Status
 from conpvrp.problem.wording import wording
 from conpvrp.report.distances import distance_text
 from conpvrp.report.figures import figure_bytes, house_style, short
-from conpvrp.report.itinerary import break_of, path_of
+from conpvrp.report.itinerary import Roads, break_of, path_of
 from conpvrp.report.palette import vehicle_colour
 
 _MOST_DAYS = 42
@@ -24,10 +25,11 @@ _MOST_LEGEND = 40
 _LEFT_OUT = "#b3261e"
 
 
-def plan_figure(instance: Instance, result: Result, file_format: str) -> bytes:
+def plan_figure(instance: Instance, result: Result, roads: Roads, file_format: str) -> bytes:
     with house_style():
-        draw = _timeline if instance.points is None else _maps
-        figure, omission = draw(instance, result)
+        figure, omission = (
+            _timeline(instance, result) if instance.points is None else _maps(instance, result, roads)
+        )
         say, name = wording(instance), short(instance.name, 60)
         value = f"{say.objective(result.objective)} {say.value(result.objective, result.value)}"
         title = f"{name if name.strip('… ') else 'Plan'}: {value}{omission}"
@@ -37,10 +39,16 @@ def plan_figure(instance: Instance, result: Result, file_format: str) -> bytes:
         return figure_bytes(figure, file_format)
 
 
-def _maps(instance: Instance, result: Result) -> tuple[Figure, str]:
-    points = np.array(instance.points)
-    if instance.is_geographic:
-        points = points[:, ::-1] * [math.cos(math.radians(points[0, 0])), 1]
+def _flat(points: Floats, depot: Floats) -> Floats:
+    """Latitudes and longitudes as x and y."""
+    return np.column_stack(
+        [near_longitudes(points[:, 1], depot[1]) * math.cos(math.radians(depot[0])), points[:, 0]]
+    )
+
+
+def _maps(instance: Instance, result: Result, roads: Roads) -> tuple[Figure, str]:
+    given = np.array(instance.points)
+    points = _flat(given, given[0]) if instance.is_geographic else given
     every_day = sorted({route.day for route in result.routes})
     days = list(range(1, instance.days + 1)) if instance.days <= _MOST_DAYS else every_day[:_MOST_DAYS] or [1]
     bases = points[len(instance.customers) + 1 :]
@@ -60,10 +68,10 @@ def _maps(instance: Instance, result: Result) -> tuple[Figure, str]:
         axes.set_title(_day_title(instance, result, day), fontsize=9)
         axes.plot(*points[1:].T, ".", color="#d3d8de", ms=dot, rasterized=len(points) > 500)
         for route in (route for route in result.routes if route.day == day):
-            path = points[path_of(instance, route)]
-            axes.plot(
-                *path.T, "o-", color=vehicle_colour(route.vehicle), ms=dot, linewidth=max(0.4, dot / 3.5)
-            )
+            path, colour = path_of(instance, route), vehicle_colour(route.vehicle)
+            line = _flat(roads[path], given[0]) if path in roads else points[list(path)]
+            axes.plot(*line.T, color=colour, linewidth=max(0.4, dot / 3.5))
+            axes.plot(*points[list(path)].T, "o", color=colour, ms=dot)
         axes.plot(*points[0], "ks", ms=5)
         axes.plot(*bases.T, "k^", ms=5)
         axes.plot(*left_out.T, "x", color=_LEFT_OUT, ms=dot + 1)

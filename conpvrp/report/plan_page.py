@@ -10,6 +10,7 @@ import numpy as np
 from conpvrp.problem.changes import assignments
 from conpvrp.problem.evenness import service_starts
 from conpvrp.problem.fleet import OPEN
+from conpvrp.problem.geometry import Floats, near_longitudes
 from conpvrp.problem.instance import Instance
 from conpvrp.problem.places import Customer, Hours
 from conpvrp.problem.plan import TimedRoute
@@ -18,6 +19,7 @@ from conpvrp.problem.wording import wording
 from conpvrp.report.details import detail_titles
 from conpvrp.report.distances import KM_TITLE, distance_text, kilometres
 from conpvrp.report.itinerary import (
+    Roads,
     break_of,
     is_plain,
     opening_hours,
@@ -37,7 +39,7 @@ _MOST_LATITUDE = 85.0  # of the Mercator projection
 _SHEET_TITLES = ("stop", "id", "name", "arrival", "start", "end", "open", "demand")
 
 
-def plan_page(instance: Instance, result: Result) -> str:
+def plan_page(instance: Instance, result: Result, roads: Roads) -> str:
     workload = workload_rows(instance, result.routes)
     calendar, say = instance.calendar, wording(instance)
     titles = detail_titles(instance.customers, lambda title: title.lower() in _SHEET_TITLES)
@@ -57,6 +59,7 @@ def plan_page(instance: Instance, result: Result) -> str:
         "kmTitle": KM_TITLE,
         "places": _places(instance, result, list(titles)),
         "routes": [_route(instance, route) for route in result.routes],
+        "roads": {",".join(map(str, path)): _on_screen(instance, line, 7) for path, line in roads.items()},
         "workload": list(workload.values()),
         "holidays": {calendar.day(date) or 0: name for date, name in calendar.holidays} if calendar else {},
         "isPlain": is_plain(instance, result.routes),
@@ -118,7 +121,7 @@ def _places(instance: Instance, result: Result, titles: list[str]) -> list[dict[
         if customer.id in reasons:
             places[-1]["leftOut"] = reasons[customer.id]
     places += [{"id": base.name or base.id, "isBase": True} for base in instance.bases]
-    for place, point in zip(places, _on_screen(instance), strict=False):
+    for place, point in zip(places, _on_screen(instance, instance.points, 9), strict=False):
         place["at"] = point
     return places
 
@@ -143,15 +146,17 @@ def _week(instance: Instance, customer: Customer) -> str:
     return "; ".join(filter(None, parts))
 
 
-def _on_screen(instance: Instance) -> list[list[float]]:
+def _on_screen(instance: Instance, points: Floats | None, digits: int) -> list[list[float]]:
     """With y growing downwards. On Earth, shares of the Mercator square, as street tiles have them."""
-    if instance.points is None:
+    if points is None or instance.points is None:
         return []
     if not instance.is_geographic:
-        return (instance.points * [1, -1]).tolist()
-    lat, lon = np.radians(instance.points[:, 0].clip(-_MOST_LATITUDE, _MOST_LATITUDE)), instance.points[:, 1]
-    lon = lon[0] + (lon - lon[0] + 180) % 360 - 180  # the short way round, across the date line too
-    return np.column_stack([0.5 + lon / 360, 0.5 - np.arcsinh(np.tan(lat)) / (2 * np.pi)]).round(9).tolist()
+        return (points * [1, -1]).tolist()
+    lat = np.radians(points[:, 0].clip(-_MOST_LATITUDE, _MOST_LATITUDE))
+    lon = near_longitudes(points[:, 1], instance.points[0, 1])
+    return (
+        np.column_stack([0.5 + lon / 360, 0.5 - np.arcsinh(np.tan(lat)) / (2 * np.pi)]).round(digits).tolist()
+    )
 
 
 def _route(instance: Instance, route: TimedRoute) -> dict[str, Any]:

@@ -7,7 +7,7 @@ from functools import cache
 
 import numpy as np
 
-from conpvrp.kernels.arguments import without
+from conpvrp.kernels.records import without
 from conpvrp.kernels.traffic import interval_table
 from conpvrp.problem.changes import Home
 from conpvrp.problem.instance import Instance

@@ -2,12 +2,14 @@
 
 from __future__ import annotations
 
+import inspect
 import logging
 import threading
-from collections.abc import Callable, Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
+from typing import Unpack
 
-from conpvrp.formulations.registry import Kind, blaming_its_author, find_formulation
+from conpvrp.formulations.registry import blaming_its_author, find_formulation
 from conpvrp.problem.errors import InputError, SolverError
 from conpvrp.problem.instance import Instance
 from conpvrp.problem.judging import require_change_limit
@@ -16,13 +18,14 @@ from conpvrp.problem.result import Progress, Result
 from conpvrp.problem.rhythm import only_due, sequel_of
 from conpvrp.solving.interrupts import stop_on_ctrl_c
 from conpvrp.solving.nearness import near_misses_among
-from conpvrp.solving.padding import padding_notes
-from conpvrp.solving.partial import plan_partially
-from conpvrp.solving.replanning import compared_result
-from conpvrp.solving.request import Request
+from conpvrp.solving.options import SolveOptions
+from conpvrp.solving.planning.padding import padding_notes
+from conpvrp.solving.planning.partial import plan_partially
+from conpvrp.solving.planning.replanning import compared_result
+from conpvrp.solving.planning.request import Request
+from conpvrp.solving.planning.whole_cycles import plan_whole_cycles
 from conpvrp.solving.settings import STRATEGIES, known_extras, make_settings
 from conpvrp.solving.tracker import Tracker
-from conpvrp.solving.whole_cycles import plan_whole_cycles
 from conpvrp_backends import BackendError, BackendUnavailableError, ParameterError, write_model
 
 
@@ -30,18 +33,7 @@ def solve(
     instance: Instance,
     objective: str = "total-travel",
     *,
-    method: str | Kind | None = None,
-    backend: str | None = None,
-    time_limit: float | None = None,
-    threads: int | None = None,
-    seed: int = 0,
-    gap: float | None = None,
-    extra: Iterable[int] = (),
-    preset: str | None = None,
-    params: Mapping[str, object] | None = None,
-    iterations: int | None = None,
     start: Result | Iterable[Route] | None = None,
-    warm_start: bool = False,
     smallest_fleet: bool = False,
     previous: Result | Iterable[Route] | None = None,
     max_changes: int | None = None,
@@ -49,10 +41,12 @@ def solve(
     progress: Callable[[Progress], None] | None = None,
     log: Callable[[str], None] | None = None,
     stop: threading.Event | None = None,
+    **options: Unpack[SolveOptions],
 ) -> Result:
     """Find a plan. Whatever plan it returns has passed `check`; Ctrl-C, or setting `stop`, returns the
     best so far.
 
+    `options` are the command's flags with `_` for `-`, but `params` for `--param`.
     The defaults are method `auto`, backend `highs`, 60 seconds, all cores and a gap of 1e-4.
     `method` may be a subclass of `Formulation`.
     `smallest_fleet` replaces the instance's fleet by `result.vehicles`; of a fleet of several entries it uses
@@ -62,20 +56,7 @@ def solve(
     """
     if not isinstance(instance, Instance):
         raise TypeError("solve takes an Instance; open a file with conpvrp.read")
-    settings = make_settings(
-        objective,
-        method=method,
-        backend=backend,
-        time_limit=time_limit,
-        threads=threads,
-        seed=seed,
-        gap=gap,
-        extra=extra,
-        preset=preset,
-        params=params,
-        iterations=iterations,
-        warm_start=warm_start,
-    )
+    settings = make_settings(objective, **options)
     require_change_limit(max_changes, previous is not None)
     if previous is not None and smallest_fleet:
         raise InputError("--previous keeps customers on their vehicles, so --vehicles should be a number")
@@ -91,6 +72,21 @@ def solve(
         tracker.note("--partial gives the plan that leaves out the fewest visits.")
     tracker.notes += padding_notes(tracker.instance, tracker.routes)
     return compared_result(tracker, sequel) if sequel else tracker.result()
+
+
+def _spelled_out(function: Callable[..., Result]) -> inspect.Signature:
+    """So that `help` and a notebook's completion list the options."""
+    whole = inspect.signature(function)
+    *own, _ = whole.parameters.values()
+    defaults = {"seed": 0, "extra": (), "warm_start": False}
+    options = [
+        inspect.Parameter(name, inspect.Parameter.KEYWORD_ONLY, default=defaults.get(name))
+        for name in SolveOptions.__annotations__
+    ]
+    return whole.replace(parameters=own + options)
+
+
+solve.__signature__ = _spelled_out(solve)  # type: ignore[attr-defined]
 
 
 def model_text(

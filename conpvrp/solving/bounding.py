@@ -7,9 +7,9 @@ import time
 from contextlib import suppress
 
 from conpvrp.problem.objective import Objective
-from conpvrp.proof.cheap_bounds import CheapBounds
-from conpvrp.proof.horizon_bound import HorizonLp, can_bound
-from conpvrp.proof.obstacles import obstacles
+from conpvrp.proof.bounds.cheap import CheapBounds
+from conpvrp.proof.bounds.horizon import HorizonLp, can_bound
+from conpvrp.proof.bounds.obstacles import obstacles
 from conpvrp.solving.tracker import Tracker
 from conpvrp_backends import BackendError, get_backend
 

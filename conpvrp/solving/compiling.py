@@ -14,7 +14,9 @@ from conpvrp.solving.tracker import Tracker
 from conpvrp_backends import BackendError
 from conpvrp_backends.children import child_process
 
-_CHILD = "import sys; sys.path[:] = sys.argv[1:]; import conpvrp.proof.pricing as it; it.load_kernels()"
+_CHILD = (
+    "import sys; sys.path[:] = sys.argv[1:]; import conpvrp.proof.pricing.labeler as it; it.load_kernels()"
+)
 
 
 def off_the_clock(tracker: Tracker, load_kernels: Callable[[], None]) -> None:
@@ -39,7 +41,7 @@ def compiling_the_proof_meanwhile() -> Iterator[None]:
 
 
 def compile_everything() -> None:
-    from conpvrp.proof import pricing
+    from conpvrp.proof.pricing import labeler as pricing
     from conpvrp.search import space
 
     with compiling_the_proof_meanwhile():

@@ -9,11 +9,11 @@ from dataclasses import replace
 import numpy as np
 
 from conpvrp.formulations.base import Formulation
-from conpvrp.formulations.grid import value_grid
 from conpvrp.formulations.registry import Kind, blaming_its_author
 from conpvrp.problem.errors import SolverError
+from conpvrp.problem.grid import value_grid
+from conpvrp.problem.value_steps import ValueSteps
 from conpvrp.solving.tracker import Tracker
-from conpvrp.solving.value_steps import ValueSteps
 from conpvrp_backends import Backend, Options, Outcome, Stop
 
 
@@ -67,6 +67,8 @@ def _take_plan(tracker: Tracker, built: Formulation, outcome: Outcome, source: s
 def _take_bound(tracker: Tracker, outcome: Outcome, left_out_from: float, source: str) -> None:
     """Plans of `left_out_from` or more may be missing from the model."""
     tracker.book(outcome)
+    if outcome.note and tracker.value is None:
+        tracker.note(outcome.note)
     tracker.stopped_by = (
         "other-limit" if outcome.stop in (Stop.GAP_CLOSED, Stop.INFEASIBLE) else str(outcome.stop)
     )

@@ -7,11 +7,11 @@ from contextlib import nullcontext
 from dataclasses import replace
 
 from conpvrp.problem.plan import Route
+from conpvrp.proof.prover import is_within_reach
 from conpvrp.solving.bounding import take_cheap_bounds
 from conpvrp.solving.compiling import compiling_the_proof_meanwhile
 from conpvrp.solving.formulation_method import solve_formulation
 from conpvrp.solving.proof_method import search_and_prove
-from conpvrp.solving.prover import is_within_reach
 from conpvrp.solving.search_method import Searcher
 from conpvrp.solving.tracker import Tracker
 from conpvrp_backends import get_backend

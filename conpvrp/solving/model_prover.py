@@ -13,7 +13,7 @@ from conpvrp.problem.errors import SolverError, UnsuitableInstanceError
 from conpvrp.solving.formulation_method import solve_formulation
 from conpvrp.solving.tracker import Tracker
 from conpvrp_backends import Backend, BackendError, BackendUnavailableError, ParameterError, get_backend
-from conpvrp_backends.own_tree import OwnTree
+from conpvrp_backends.cutting.own_tree import OwnTree
 
 _MOST_FOR_FLOW = 20  # customers
 _LONG_ROUTE, _LONG_FULL_ROUTE = 10, 20  # stops; the route model copes better where the load ends a route

@@ -6,9 +6,12 @@ import math
 from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor, wait
 
+from conpvrp.proof.pricing.labeler import load_kernels
+from conpvrp.proof.prover import Prover, is_within_reach
 from conpvrp.solving.bounding import take_horizon_bound
+from conpvrp.solving.compiling import off_the_clock
+from conpvrp.solving.loosening import LooseTracker
 from conpvrp.solving.model_prover import ModelProver, model_for_long_routes, model_for_ties
-from conpvrp.solving.prover import Prover, is_within_reach
 from conpvrp.solving.search_method import Searcher
 from conpvrp.solving.tracker import Tracker
 
@@ -40,6 +43,14 @@ def search_and_prove(tracker: Tracker, searcher: Searcher, keep_searching: bool)
         searcher.run(tracker.remaining - searcher.tidying_seconds)
 
 
+def route_prover(tracker: Tracker) -> Prover:
+    off_the_clock(tracker, load_kernels)
+    if not tracker.instance.ties_routes:
+        return Prover(tracker)
+    loose = LooseTracker(tracker)
+    return Prover(loose, loose.catch_up)
+
+
 def _provers(tracker: Tracker, may_choose: bool) -> Iterator[Prover | ModelProver]:
     """Each is chosen when the one before it has ended without a proof."""
 
@@ -49,7 +60,7 @@ def _provers(tracker: Tracker, may_choose: bool) -> Iterator[Prover | ModelProve
     if may_choose and is_open() and (kind := model_for_long_routes(tracker)):
         yield ModelProver(tracker, kind)
     if is_open():
-        yield Prover(tracker)
+        yield route_prover(tracker)
     if may_choose and is_open() and (kind := model_for_ties(tracker)):
         yield ModelProver(tracker, kind)
 

@@ -5,9 +5,9 @@ from __future__ import annotations
 from collections.abc import Callable, Mapping, Sequence
 from copy import copy
 
-from conpvrp.formulations.grid import time_grid
 from conpvrp.problem.changes import Home
 from conpvrp.problem.checker import check
+from conpvrp.problem.grid import time_grid
 from conpvrp.problem.plan import Route
 from conpvrp.search.engine import Search
 from conpvrp.search.schedule import Budget

@@ -5,16 +5,18 @@ from __future__ import annotations
 import os
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
+from typing import Unpack
 
 from conpvrp.formulations.paper import EXTRAS
 from conpvrp.formulations.registry import Kind, find_formulation
 from conpvrp.problem.errors import InputError, choose, number_within, whole_within
+from conpvrp.problem.limits import DEFAULT_GAP
 from conpvrp.problem.objective import Objective
+from conpvrp.solving.options import SolveOptions
 from conpvrp_backends import backend_names
 
 STRATEGIES = ("auto", "search", "routes")  # the methods that are no single formulation
 PAPER_PARAMS = {"Threads": 0, "MIPFocus": 3, "TimeLimit": 3600, "MIPGap": 1e-4}  # the paper's Table 8
-DEFAULT_GAP = 1e-4
 MAX_THREADS = 256
 MAX_SEED = 2**31 - 2
 MAX_SECONDS = 1e7
@@ -36,25 +38,15 @@ class Settings:
     formulation: Kind | None = None  # the one that `method` names
 
 
-def make_settings(
-    objective: str = "total-travel",
-    *,
-    method: str | Kind | None = None,
-    backend: str | None = None,
-    time_limit: float | None = None,
-    threads: int | None = None,
-    seed: int = 0,
-    gap: float | None = None,
-    extra: Iterable[int] = (),
-    preset: str | None = None,
-    params: Mapping[str, object] | None = None,
-    iterations: int | None = None,
-    warm_start: bool = False,
-) -> Settings:
+def make_settings(objective: str = "total-travel", **options: Unpack[SolveOptions]) -> Settings:
     """Fill in the defaults, or those of the preset, and refuse what makes no sense."""
-    name, formulation = _method(method or ("paper" if preset is not None else "auto"))
+    if unknown := sorted(options.keys() - SolveOptions.__annotations__.keys()):
+        raise TypeError(f"solve() got an unexpected keyword argument '{unknown[0]}'")
+    preset, backend, iterations = options.get("preset"), options.get("backend"), options.get("iterations")
+    time_limit, threads, gap = options.get("time_limit"), options.get("threads"), options.get("gap")
+    name, formulation = _method(options.get("method") or ("paper" if preset is not None else "auto"))
     backend = backend and choose("backend", backend, backend_names())
-    native = dict(params or {})
+    native = dict(options.get("params") or {})
     if preset is not None:
         choose("preset", preset, ["paper"])
         if name != "paper" or backend not in (None, "gurobi"):
@@ -70,12 +62,12 @@ def make_settings(
         backend=backend or "highs",
         time_limit=number_within("time limit", 60 if time_limit is None else time_limit, 0, MAX_SECONDS),
         threads=whole_within("threads", threads or available_cores(), 1, MAX_THREADS),
-        seed=whole_within("seed", seed, 0, MAX_SEED),
+        seed=whole_within("seed", options.get("seed", 0), 0, MAX_SEED),
         gap=number_within("gap", DEFAULT_GAP if gap is None else gap, 0, 1),
-        extras=known_extras(extra),
+        extras=known_extras(options.get("extra", ())),
         params=native,
         iterations=None if iterations is None else whole_within("iterations", iterations, 0, 10**12),
-        warm_start=warm_start,
+        warm_start=options.get("warm_start", False),
         formulation=formulation,
     )
 

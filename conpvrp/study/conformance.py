@@ -19,10 +19,10 @@ from conpvrp.problem.result import Result
 from conpvrp.solving.api import solve
 from conpvrp.solving.settings import MAX_SEED, STRATEGIES
 from conpvrp.study.enumeration import best_plans
-from conpvrp.study.tiny_cases import tiny_instance
+from conpvrp.study.generating.tiny_cases import tiny_instance
 from conpvrp_backends import Model, Options
-from conpvrp_backends.root import Root
-from conpvrp_backends.separation import Separators
+from conpvrp_backends.cutting.root import Root
+from conpvrp_backends.cutting.separation import Separators
 
 _SECONDS = 10.0  # for one tiny case
 _MOST_FAILURES = 3

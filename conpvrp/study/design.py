@@ -18,6 +18,7 @@ from typing import Annotated, Any
 from pydantic import BeforeValidator, Field
 
 from conpvrp.formats.files import read_bytes, read_text
+from conpvrp.formats.input_file import InputFile
 from conpvrp.formats.locating import locate
 from conpvrp.formats.reading import is_sheet, read
 from conpvrp.formulations.paper import PaperFormulation
@@ -26,8 +27,8 @@ from conpvrp.problem.errors import InputError, blaming, choose
 from conpvrp.problem.instance import Instance
 from conpvrp.problem.validation import Amount, Count, Record, Text, Whole
 from conpvrp.solving.settings import Settings, make_settings
+from conpvrp.study.generating.speed_profiles import with_profile
 from conpvrp.study.published import factors_of
-from conpvrp.study.speed_profiles import with_profile
 
 MAX_RUNS = 100_000
 _Several = BeforeValidator(lambda value: value if isinstance(value, list | tuple) else [value])
@@ -148,10 +149,10 @@ class Run:
 
 
 def changed_instance(path: Path, options: Options) -> Instance:
-    with blaming(path):
-        if options.vehicles is None and is_sheet(path):
+    with blaming(file := InputFile(path)):
+        if options.vehicles is None and is_sheet(file):
             raise InputError("a customer list has no fleet; give --vehicles, or import it first")
-        instance = read(path, vehicles=options.vehicles)
+        instance = read(file, vehicles=options.vehicles)
         if not options.windows:
             instance = instance.replace(customers=[each.replace(window=None) for each in instance.customers])
         return with_profile(instance, options.speeds, options.traffic) if options.speeds else instance

@@ -12,9 +12,9 @@ import pandas as pd
 from conpvrp.problem.errors import InputError, choose
 from conpvrp.problem.objective import ALIASES, Objective
 from conpvrp.report.tables import Table
+from conpvrp.study.analysis.results import SOLVED, solver_labels
 from conpvrp.study.design import Design, Run
 from conpvrp.study.published import CLONE, Cell, cells
-from conpvrp.study.results import SOLVED, solver_labels
 
 QUICK_FILTERS = {"table": ["10", "14"], "extra": ["none"]}
 QUICK_METHODS, QUICK_SECONDS = ("paper", "auto"), 3.0

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from conpvrp_backends import ABSENT, Model, Options, Run, Stop
-from conpvrp_backends.scaling import scale_to_integers
+from conpvrp_backends.solvers.cpsat.scaling import scale_to_integers
 
 
 @pytest.fixture

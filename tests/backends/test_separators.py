@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from conpvrp_backends import Model, Options, Row, Stop, get_backend
-from conpvrp_backends.own_tree import OwnTree
+from conpvrp_backends.cutting.own_tree import OwnTree
 
 WEIGHTS = np.array([5, 4, 4, 3, 6, 2, 3])
 CLASHES = [(0, 1), (1, 2), (2, 3), (3, 4), (4, 0), (5, 0), (5, 6)]

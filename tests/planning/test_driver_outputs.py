@@ -17,8 +17,8 @@ import conpvrp
 from conpvrp import Instance, Route, check, read_plan
 from conpvrp.problem.limits import NO_ROAD
 from conpvrp.problem.wording import wording
-from conpvrp.proof.cheap_bounds import CheapBounds
-from conpvrp.proof.obstacles import obstacles
+from conpvrp.proof.bounds.cheap import CheapBounds
+from conpvrp.proof.bounds.obstacles import obstacles
 from conpvrp.report import fonts, plan_figure
 
 DETAILS = {"Phone": "+57 300", "Zip": "00501", "{=1}": "=1+1", "Note": "<r>a\n<b>&</r>", "Frequency": "x"}

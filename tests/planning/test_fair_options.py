@@ -8,8 +8,8 @@ import pytest
 
 from conpvrp import Balance, Customer, InputError, Instance, Route, check, read, read_sheet, solve
 from conpvrp.solving.nearness import near_miss_notes
-from conpvrp.solving.padding import padded_routes, padding_notes
-from conpvrp.solving.shortcuts import shorter_orders
+from conpvrp.solving.planning.padding import padded_routes, padding_notes
+from conpvrp.solving.planning.shortcuts import shorter_orders
 
 
 def with_column(title, *cells, **options):

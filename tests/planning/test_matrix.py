@@ -12,7 +12,7 @@ from conpvrp import InputError, PaperFormulation, read_sheet, solve
 from conpvrp.formats.sheets.matrix_file import read_matrix
 from conpvrp.problem.limits import NO_ROAD
 from conpvrp.problem.objective import Objective
-from conpvrp.proof.cheap_bounds import CheapBounds
+from conpvrp.proof.bounds.cheap import CheapBounds
 from conpvrp.search.space import Space
 
 

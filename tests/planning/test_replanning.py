@@ -8,7 +8,7 @@ import brute_force
 from cases import OBJECTIVES, random_instance
 from conpvrp import Instance, Route, check, read_plan, solve
 from conpvrp.problem.changes import assignments
-from conpvrp.study.months import month_instance
+from conpvrp.study.generating.months import month_instance
 
 
 def moved(before, after):

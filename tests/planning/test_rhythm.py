@@ -9,7 +9,7 @@ import pytest
 
 import brute_force
 from conpvrp import InputError, Instance, Route, check, read_plan, solve, write
-from conpvrp.solving.whole_cycles import weeks_to_plan
+from conpvrp.solving.planning.whole_cycles import weeks_to_plan
 
 MONDAY = datetime.date(2027, 1, 4)
 QUICK = {"method": "search", "iterations": 300, "threads": 1}

@@ -7,7 +7,7 @@ import pytest
 
 from conpvrp import Customer, Instance, check, solve, write
 from conpvrp.problem.result import Status
-from conpvrp.study.tradeoff import Level, trade_off, with_better_plans
+from conpvrp.study.tradeoff.levels import Level, trade_off, with_better_plans
 
 QUICK = ("--method", "search", "--iterations", 3000, "--threads", 1)
 
@@ -92,7 +92,7 @@ def test_a_level_that_costs_nothing_keeps_the_proof_of_the_looser_one(monkeypatc
         result = solve(instance, **options)
         return replace(result, status=Status.FEASIBLE, bound=None) if instance.balance else result
 
-    monkeypatch.setattr("conpvrp.study.tradeoff.solve", hurried)
+    monkeypatch.setattr("conpvrp.study.tradeoff.levels.solve", hurried)
     levels = trade_off(street(), "balance", ["100%", "10%"], time_limit=4, threads=1, iterations=3000)
     assert [it.result.status for it in levels] == ["optimal", "optimal", "feasible"]
     assert [it.result.bound for it in levels] == pytest.approx([20] * 3)

@@ -8,8 +8,8 @@ from proving import proved_alone
 import brute_force
 from cases import ALL_OBJECTIVES, cases_across_routes, random_balance_instance, random_spread_instance
 from conpvrp import InputError, Instance, Route, check, solve
-from conpvrp.proof.cheap_bounds import CheapBounds
-from conpvrp.proof.obstacles import obstacles
+from conpvrp.proof.bounds.cheap import CheapBounds
+from conpvrp.proof.bounds.obstacles import obstacles
 
 QUICK = {"iterations": 4000, "threads": 1}
 

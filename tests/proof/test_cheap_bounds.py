@@ -5,10 +5,10 @@ from hypothesis import strategies as st
 import brute_force
 from cases import ALL_OBJECTIVES, OBJECTIVES, random_fleet_instance, random_instance, rule_cases
 from conpvrp import Instance, solve
-from conpvrp.formulations.grid import value_grid
+from conpvrp.problem.grid import value_grid
 from conpvrp.problem.objective import Objective
-from conpvrp.proof.cheap_bounds import CheapBounds
-from conpvrp.proof.obstacles import lone_obstacles, obstacles
+from conpvrp.proof.bounds.cheap import CheapBounds
+from conpvrp.proof.bounds.obstacles import lone_obstacles, obstacles
 
 
 @pytest.mark.parametrize("objective", OBJECTIVES)

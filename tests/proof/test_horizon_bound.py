@@ -10,8 +10,8 @@ from cases import random_fleet_instance, random_instance
 from conpvrp import Instance, solve
 from conpvrp.cuts.sets import grown, merged
 from conpvrp.problem.objective import Objective
-from conpvrp.proof import horizon_bound
-from conpvrp.proof.cheap_bounds import CheapBounds
+from conpvrp.proof.bounds import horizon as horizon_bound
+from conpvrp.proof.bounds.cheap import CheapBounds
 from conpvrp_backends import get_backend
 
 

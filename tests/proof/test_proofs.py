@@ -12,8 +12,8 @@ from proving import MODES, proved_alone
 import brute_force
 from cases import BACKENDS, DATA, OBJECTIVES, ROOT, assert_proved, needs_data, random_instance, small_cases
 from conpvrp import Instance, Route, check, read, read_plan, solve
-from conpvrp.proof import pricing
-from conpvrp.solving.prover import Prover
+from conpvrp.proof.pricing import labeler as pricing
+from conpvrp.proof.prover import Prover
 from conpvrp.solving.settings import make_settings
 from conpvrp.solving.tracker import Tracker
 

@@ -8,8 +8,8 @@ import conpvrp
 from cases import ALL_OBJECTIVES
 from conpvrp import Instance
 from conpvrp.problem.objective import Objective
-from conpvrp.proof.cheap_bounds import CheapBounds
-from conpvrp.proof.obstacles import obstacles
+from conpvrp.proof.bounds.cheap import CheapBounds
+from conpvrp.proof.bounds.obstacles import obstacles
 
 LAYOUTS = {
     "scattered": lambda rng, size: rng.uniform(-40, 40, (size, 2)),

@@ -8,7 +8,7 @@ from conpvrp.problem.holidays import with_holidays
 from conpvrp.problem.objective import Objective
 from conpvrp.search.skeleton import skeleton_of
 from conpvrp.search.space import Space
-from conpvrp.study.months import month_instance
+from conpvrp.study.generating.months import month_instance
 
 WEEKLY, FORTNIGHTLY = [[1, 3], [2, 4]], [[1], [2], [3], [4]]
 

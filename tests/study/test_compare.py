@@ -13,7 +13,7 @@ import pytest
 
 from cases import ROOT
 from conpvrp import check, read, read_plan
-from conpvrp.study import supervisor
+from conpvrp.study.running import supervisor
 
 PAPER = ["--method", "paper", "--out", "study"]
 

@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 
 from conpvrp import read, solve
-from conpvrp.study.months import month_instance
-from conpvrp.study.recipes import geometric_median, paper_instance
+from conpvrp.study.generating.months import month_instance
+from conpvrp.study.generating.recipes import geometric_median, paper_instance
 
 
 @pytest.mark.parametrize(

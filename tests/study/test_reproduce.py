@@ -5,9 +5,9 @@ import pandas as pd
 import pytest
 
 from cases import DATA, needs_data
-from conpvrp.study.observations import measured_gaps, published_gaps
+from conpvrp.study.analysis.observations import measured_gaps, published_gaps
+from conpvrp.study.analysis.statistics import anova, paired_tests
 from conpvrp.study.published import cells, factors_of
-from conpvrp.study.statistics import anova, paired_tests
 
 
 def test_a_missing_folder_gets_the_clone_command(run):

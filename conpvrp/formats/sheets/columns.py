@@ -10,7 +10,7 @@ from functools import cached_property
 from itertools import pairwise, zip_longest
 from typing import Any, TypeVar
 
-from conpvrp.formats.grids import HEADER_ROWS, Grid
+from conpvrp.formats.grids import Grid, header_of
 from conpvrp.formats.sheets.questions import Question, UnansweredError
 from conpvrp.formats.sheets.words import concepts, languages_of, plain
 from conpvrp.formats.typed_cells import cell_text, is_error
@@ -110,7 +110,7 @@ class Row:
 class Sheet:
     def __init__(self, grid: Grid, vocabulary: Vocabulary) -> None:
         self.grid, self.vocabulary = grid, vocabulary
-        self.top = max(list(grid)[:HEADER_ROWS], key=lambda number: self._merit(grid[number]))
+        self.top = header_of(grid, vocabulary.score)
         self._headers = [grid[self.top]]
         self.titles, self._bands = _texts(grid[self.top]), _texts(grid.get(self.top - 1, []))
         if _has_subtitles(self.titles, below := _texts(grid.get(self.top + 1, []))):
@@ -195,11 +195,6 @@ class Sheet:
 
     def cells(self, column: int) -> list[Any]:
         return [row[column] if column < len(row) else "" for row in self._body.values()]
-
-    def _merit(self, row: Sequence[object]) -> tuple[int, int]:
-        """One known word may be a title above the table. Of equal rows, the header has the most text."""
-        texts = {cell for cell in row if isinstance(cell, str) and re.search(r"[^\W\d_]", cell)}
-        return max(1, self.vocabulary.score(row)), len(texts)
 
     def _find(self, name: str, wanted: str) -> int:
         titles, letters = list(map(plain, self.titles)), list(map(column_letters, range(len(self.titles))))

@@ -10,7 +10,6 @@ from conpvrp.problem.geometry import euclidean, great_circle_km
 
 _FACTOR = 12  # times the median distance from the middle
 _LEAST_KM = 40
-_MOST_NAMED = 20
 
 
 def far_points(points: np.ndarray, names: Sequence[str], is_geographic: bool) -> Iterator[str]:
@@ -20,8 +19,6 @@ def far_points(points: np.ndarray, names: Sequence[str], is_geographic: bool) ->
     away = distance(points, middle)
     usual = max(_FACTOR * float(np.sort(away)[(len(away) - 1) // 2]), _LEAST_KM * is_geographic)
     far = np.flatnonzero(away > usual).tolist() if usual else []
-    for node in far[:_MOST_NAMED]:
+    for node in far:
         swapped = "; its coordinates look swapped" * bool(distance(points[node, ::-1], middle) <= usual)
         yield f"{names[node]} is {away[node]:,.0f}{' km' * is_geographic} from the others{swapped}"
-    if len(far) > _MOST_NAMED:
-        yield f"{len(far) - _MOST_NAMED} more places are that far"

@@ -5,8 +5,8 @@ from __future__ import annotations
 from pathlib import Path
 from typing import NamedTuple
 
-from conpvrp.formats.files import read_bytes
-from conpvrp.formats.grids import Grid, best_sheet, is_workbook, parse_grid, parse_grids
+from conpvrp.formats.grids import Grid, best_sheet, parse_grid, parse_grids
+from conpvrp.formats.input_file import InputFile
 from conpvrp.formats.locating import locate_fleet
 from conpvrp.formats.sheets.customer_columns import vocabulary_with
 from conpvrp.formats.sheets.fleet_columns import FLEET_COLUMNS, is_fleet
@@ -21,16 +21,16 @@ class FleetSource(NamedTuple):
     grid: Grid
 
 
-def customers_and_fleet(data: bytes, file: str, settings: SheetSettings) -> tuple[Grid, FleetSource | None]:
+def customers_and_fleet(file: InputFile, settings: SheetSettings) -> tuple[Grid, FleetSource | None]:
     score, wanted = vocabulary_with(settings.columns).score, str(settings.fleet or "")
-    grids = parse_grids(data, score, None if is_workbook(data) else settings.sheet, settings.encoding)
+    grids = parse_grids(file, score, None if file.is_workbook else settings.sheet, settings.encoding)
     others = {name: grid for name, grid in grids.items() if name.lower() != (settings.sheet or "\0").lower()}
     named = [name for name in others if name and plain(name) == plain(wanted)]
     found = [
         name for name, grid in others.items() if (settings.sheet or len(grids) > 1) and is_fleet(name, grid)
     ]
     if settings.sheet:
-        customers = parse_grid(data, score, settings.sheet, settings.encoding)
+        customers = parse_grid(file, score, settings.sheet, settings.encoding)
     else:
         rest = {name: grid for name, grid in grids.items() if name not in found + named} or grids
         customers = grids[best_sheet(rest, score)]
@@ -44,7 +44,7 @@ def customers_and_fleet(data: bytes, file: str, settings: SheetSettings) -> tupl
 
 def _from_file(path: Path, settings: SheetSettings) -> FleetSource:
     with blaming(path):
-        grids = parse_grids(read_bytes(path), FLEET_COLUMNS.score, None, settings.encoding)
+        grids = parse_grids(InputFile(path), FLEET_COLUMNS.score, None, settings.encoding)
         likely = {name: grid for name, grid in grids.items() if is_fleet(name, grid)} or grids
         return FleetSource(str(path), likely[best_sheet(likely, FLEET_COLUMNS.score)])
 

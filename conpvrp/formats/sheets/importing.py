@@ -4,15 +4,13 @@ from __future__ import annotations
 
 import logging
 import os
-import re
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
-from conpvrp.formats.files import legacy_encoding, read_bytes
-from conpvrp.formats.grids import is_workbook
-from conpvrp.formats.locating import locate
+from conpvrp.formats.files import legacy_encoding
+from conpvrp.formats.locating import open_instance
 from conpvrp.formats.rule_options import with_rules
 from conpvrp.formats.sheets.bases import Bases
 from conpvrp.formats.sheets.customer_columns import customer_sheet
@@ -25,7 +23,7 @@ from conpvrp.formats.sheets.holidays import apply_holidays
 from conpvrp.formats.sheets.matrix_file import read_matrix
 from conpvrp.formats.sheets.settings import SheetSettings
 from conpvrp.formats.sheets.understanding import assumptions, doubts, evenness_lines, holiday_lines
-from conpvrp.problem.errors import InputError, blaming
+from conpvrp.problem.errors import InputError, blaming, warn_of_each
 from conpvrp.problem.instance import Instance
 
 _log = logging.getLogger("conpvrp")
@@ -41,10 +39,9 @@ def read_sheet(source: str | os.PathLike[str], **options: Any) -> Instance:
 
 def read_list(source: str | os.PathLike[str], options: dict[str, Any]) -> tuple[Instance, bool]:
     """The instance, and whether its vehicles are listed or named, so that their number is no guess."""
-    settings, path = SheetSettings.of(options), locate(source)
+    settings, file, fleet = SheetSettings.of(options), open_instance(source), None
     with blaming(source):
-        data, fleet = read_bytes(path), None
-        grid, fleet_source = customers_and_fleet(data, str(source), settings)
+        grid, fleet_source = customers_and_fleet(file, settings)
         if fleet_source:
             with blaming(fleet_source.label):
                 settings = (fleet := FleetList(fleet_source, settings)).settings
@@ -57,16 +54,16 @@ def read_list(source: str | os.PathLike[str], options: dict[str, Any]) -> tuple[
         names = ["the depot", *(_place_name(it["id"], listed) for it in places[1:])]
         points = np.array([[it.get(axis) for axis in listed.locations.axes] for it in places], float)
         is_mapped = points.size and not np.isnan(points).any()
-        far = far_points(points, names, "lat" in listed.locations.axes) if is_mapped else []
+        warn_of_each(far_points(points, names, "lat" in listed.locations.axes) if is_mapped else [])
         unused = [
             f"no vehicle starts or ends at '{it['id']}'; see --fleet"
             for it in bases.others
             if it["id"] not in bases.in_use
         ]
-        for doubt in [*far, *doubts(listed, settings), *(fleet_doubts(fleet) if fleet else ()), *unused]:
+        for doubt in [*doubts(listed, settings), *(fleet_doubts(fleet) if fleet else ()), *unused]:
             _log.warning(f"Warning: {doubt}.")
         instance = Instance(
-            name=path.stem,
+            name=file.path.stem,
             days=settings.horizon.days,
             **_vehicles(listed, settings, is_listed=fleet is not None),
             day_length=settings.shift[1] - settings.shift[0],
@@ -82,23 +79,17 @@ def read_list(source: str | os.PathLike[str], options: dict[str, Any]) -> tuple[
         weekdays = {it.id: listed.days.weekdays[listed.row_of[it.id]] for it in instance.customers}
         instance = apply_holidays(instance, settings.holidays, settings.holiday_visits, weekdays)
     instance = with_rules(instance, dict(settings.rules), keeps_own=True)
-    guess = None if is_workbook(data) or settings.encoding else legacy_encoding(data)
+    guess = None if file.is_workbook or settings.encoding else legacy_encoding(file.data)
     lines = [*assumptions(listed, settings, guess), *holiday_lines(listed, settings, instance)]
     for title, text in [*lines, *fleet_lines(instance, fleet), *evenness_lines(instance)]:
         _log.info(f"{title:<12}{text}")
     is_named = bool(listed.assignments.entries)
     if not (settings.vehicles or is_named):
-        from conpvrp.proof.cheap_bounds import CheapBounds  # scipy takes a while to import
-        from conpvrp.solving.fleet import likely_fleet
+        from conpvrp.proof.bounds.cheap import CheapBounds  # scipy takes a while to import
+        from conpvrp.solving.planning.fleet import likely_fleet
 
         instance = instance.replace(vehicles=likely_fleet(CheapBounds(instance)))
     return instance, is_named
-
-
-def looks_like_sheet(text: str) -> bool:
-    """Any table with a row of titles will do, since `--column` can name them."""
-    rows = [re.split("[,;\t|]", line) for line in text[:100_000].split("\n")[:200]]
-    return any(sum(bool(re.search(r"[^\W\d_]", cell)) for cell in row) >= 2 for row in rows[:-1])
 
 
 def _place_name(label: str, listed: CustomerList) -> str:
@@ -131,6 +122,7 @@ def _travel(
         return {"travel_scale": settings.detour * 60 / settings.speed}
     if listed.locations.axes != ("lat", "lon"):
         raise InputError("--osrm needs columns of latitude and longitude")
+    from conpvrp.formats.osrm_server import Server
     from conpvrp.formats.sheets.osrm import road_minutes
 
-    return {"travel": road_minutes(settings.osrm, points, names, settings.osrm_timeout)}
+    return {"travel": road_minutes(Server(settings.osrm, settings.osrm_timeout), points, names)}

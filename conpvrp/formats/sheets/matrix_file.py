@@ -11,12 +11,12 @@ from typing import Any
 
 import numpy as np
 
-from conpvrp.formats.files import read_bytes
 from conpvrp.formats.grids import HEADER_ROWS, parse_grid
+from conpvrp.formats.input_file import InputFile
 from conpvrp.formats.sheets.matrix_cells import MinutesReader
 from conpvrp.formats.sheets.matrix_layouts import MOST_GAPS, Pairs, Square, is_pair_header
 from conpvrp.formats.typed_cells import id_matcher
-from conpvrp.problem.errors import InputError, blaming
+from conpvrp.problem.errors import InputError, blaming, warn_of_each
 from conpvrp.problem.geometry import Floats
 from conpvrp.problem.limits import NO_ROAD
 
@@ -31,7 +31,7 @@ def read_matrix(path: Path, ids: Sequence[str], column: str | None = None) -> Fl
     `column` is the title of the times in a list of pairs. A leg without a road takes NO_ROAD minutes.
     """
     with blaming(path):
-        layout = _layout(read_bytes(path), ids, column)
+        layout = _layout(InputFile(path), ids, column)
         matrix = np.full((len(ids), len(ids)), np.nan)
         problems = list(islice(_fill(matrix, layout, ids), _MOST_PROBLEMS))
         np.fill_diagonal(matrix, 0)
@@ -41,12 +41,14 @@ def read_matrix(path: Path, ids: Sequence[str], column: str | None = None) -> Fl
     source = f"'{measure.title}'" if measure.title else "the cells"
     unit = measure.clock or _UNIT_NAMES[measure.unit or 1.0]
     _log.info(f"{'Matrix':<12}{source} read as {unit}" + f"; legs without a road: {closed:,}" * bool(closed))
-    for node in _cut_off(matrix)[:MOST_GAPS] if closed else ():
-        _log.warning(f"Warning: no road leads from the depot to '{ids[node]}' and back, so there is no plan.")
+    warn_of_each(
+        f"no road leads from the depot to '{ids[node]}' and back, so there is no plan"
+        for node in (_cut_off(matrix) if closed else ())
+    )
     return matrix
 
 
-def _layout(data: bytes, ids: Sequence[str], column: str | None) -> Square | Pairs:
+def _layout(file: InputFile, ids: Sequence[str], column: str | None) -> Square | Pairs:
     match = id_matcher(ids)
 
     @lru_cache(maxsize=100_000, typed=True)
@@ -59,7 +61,7 @@ def _layout(data: bytes, ids: Sequence[str], column: str | None) -> Square | Pai
             node_of(it) is not None for it in row[:2000] if it != ""
         )
 
-    grid = parse_grid(data, score)
+    grid = parse_grid(file, score)
     if top := next((n for n in list(grid)[:HEADER_ROWS] if is_pair_header(grid[n], node_of)), None):
         return Pairs(grid, top, node_of, ids, column)
     if column is not None:

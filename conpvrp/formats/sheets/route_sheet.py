@@ -8,7 +8,8 @@ import re
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Sequence
 
-from conpvrp.formats.grids import is_workbook, parse_grid, parse_grids
+from conpvrp.formats.grids import parse_grid, parse_grids
+from conpvrp.formats.input_file import InputFile
 from conpvrp.formats.sheets.columns import Row, Sheet, Vocabulary
 from conpvrp.formats.sheets.meanings.dates import possible_dates
 from conpvrp.formats.sheets.meanings.weekdays import weekdays
@@ -49,9 +50,9 @@ def is_written_header(row: Sequence[object]) -> bool:
     return all(title in row for title in ("Day", "Vehicle", "Stop", "Id", "Arrival", "Start", "End"))
 
 
-def read_route_sheet(data: bytes, instance: Instance | None, find: VehicleFinder) -> list[Route]:
+def read_route_sheet(file: InputFile, instance: Instance | None, find: VehicleFinder) -> list[Route]:
     """The column Stop gives the order; equal or empty numbers go by the order of the rows."""
-    sheets = _sheets(data)
+    sheets = _sheets(file)
     calendar = instance.calendar if instance else None
     for sheet in sheets.values():
         for title in ("id", "vehicle"):
@@ -84,8 +85,8 @@ def read_route_sheet(data: bytes, instance: Instance | None, find: VehicleFinder
     ]
 
 
-def sheet_calendar(data: bytes) -> Calendar | None:
-    return _calendar_of(_rows(_sheets(data)))
+def sheet_calendar(file: InputFile) -> Calendar | None:
+    return _calendar_of(_rows(_sheets(file)))
 
 
 def on_same_weekdays(routes: list[Route], old: Calendar | None, new: Calendar | None) -> list[Route]:
@@ -104,11 +105,11 @@ def on_same_weekdays(routes: list[Route], old: Calendar | None, new: Calendar | 
     return moved
 
 
-def _sheets(data: bytes) -> dict[str, Sheet]:
-    grids = parse_grids(data, _COLUMNS.score) if is_workbook(data) else {}
+def _sheets(file: InputFile) -> dict[str, Sheet]:
+    grids = parse_grids(file, _COLUMNS.score) if file.is_workbook else {}
     parts = {name: grid for name, grid in grids.items() if grid and re.fullmatch(r"Routes( \d+)?", name)}
     if len(parts) < 2:
-        parts = {"": parse_grid(data, _COLUMNS.score)}
+        parts = {"": parse_grid(file, _COLUMNS.score)}
     return {name: Sheet(grid, _COLUMNS) for name, grid in parts.items()}
 
 

@@ -5,8 +5,8 @@ from __future__ import annotations
 import numpy as np
 
 from conpvrp.cuts.needs import Resource
-from conpvrp.formulations.grid import time_grid
 from conpvrp.formulations.layered.layers import Layers
+from conpvrp.problem.grid import time_grid
 from conpvrp.problem.instance import Instance
 from conpvrp.problem.limits import NO_ROAD, TOLERANCE
 from conpvrp.problem.objective import Objective

@@ -9,8 +9,8 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from conpvrp.formulations.grid import decimal_grid
 from conpvrp.formulations.layered.base import LayeredFormulation
+from conpvrp.problem.grid import decimal_grid
 from conpvrp.problem.limits import TOLERANCE
 from conpvrp.problem.objective import Objective
 from conpvrp_backends.model import Term

@@ -7,7 +7,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from conpvrp.formulations.grid import time_grid
+from conpvrp.problem.grid import time_grid
 from conpvrp.problem.instance import Instance
 from conpvrp.problem.legs import longest_leg
 from conpvrp.problem.objective import Objective

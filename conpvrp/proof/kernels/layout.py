@@ -11,6 +11,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from conpvrp.kernels.records import record
+
 MAX_NODES = 128  # the depot included
 MAX_MARKS = 63
 MAX_WAYS = 4096  # from one label to one node
@@ -18,21 +20,16 @@ DONE, OUT_OF_ROOM, HALTED, RUNAWAY = range(4)  # RUNAWAY: a cycle that takes nex
 DURATION, LAST_START = range(2)  # which time counts in a route's value
 
 
-def _record(*parts: tuple[str, np.dtype], **fields: str) -> np.dtype:
-    plain = [(name, kind) for kind, names in fields.items() for name in names.split()]
-    return np.dtype([*parts, *plain], align=True)
-
-
-SPAN = _record(f8="first last soonest latest", b1="rested")  # `rested`: it owes no break
-WINDOW = _record(f8="opens closes")
-NODE = _record(
+SPAN = record(f8="first last soonest latest", b1="rested")  # `rested`: it owes no break
+WINDOW = record(f8="opens closes")
+NODE = record(
     # `latest` is the last useful end of service; `home`, the least time from then on; `kept`, its ng-set
     f8="service opens closes demand latest home",
     i8="low high kept_low kept_high apart_low apart_high needs_low needs_high regions cuts recalls",
     i4="window_count",
     b1="allowed",
 )
-RULES = _record(
+RULES = record(
     ("first_span", SPAN),
     ("late_span", SPAN),  # the beginnings that spare the break
     f8="begin last_begin departure day_length longest limit capacity end_weight least_fee break_from break_by"
@@ -41,14 +38,14 @@ RULES = _record(
     i4="value_kind min_stops max_stops",
     b1="has_speeds is_step has_spans counts_stops fees_differ",
 )
-LABEL = _record(
+LABEL = record(
     f8="time cost load floor closed",  # `floor`: least cost so far at the node; `closed`: as a whole route
     i8="low high marks",  # the set is what it remembers
     i4="parent",
     i2="node stops",
 )
-RIVAL = _record(f8="cost load", i8="low high marks", i4="stops label")
-WAITING = _record(f8="time", i4="parent", u2="way", u1="node stops")
+RIVAL = record(f8="cost load", i8="low high marks", i4="stops label")
+WAITING = record(f8="time", i4="parent", u2="way", u1="node stops")
 
 
 class Network(NamedTuple):

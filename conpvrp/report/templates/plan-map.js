@@ -30,7 +30,7 @@ function drawMap() {
   Object.assign(pen, { lineJoin: "round", lineWidth: routes.length > 8 ? 1 : 2, globalAlpha: chosen.day ? 0.85 : 0.3 });
   for (const route of isAll && routes.length > MOST_ROUTES_AT_ONCE ? [] : routes) {
     pen.beginPath();
-    for (const node of route.path) pen.lineTo(...points[node]);
+    for (const point of plan.roads[route.path]?.map(onScreen) ?? route.path.map((node) => points[node])) pen.lineTo(...point);
     pen.strokeStyle = plan.colours[route.vehicle];
     pen.stroke();
   }

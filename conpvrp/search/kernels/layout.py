@@ -9,6 +9,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from conpvrp.kernels.records import record
+
 NONE = -1
 SKIPPED = -2  # in place of a vehicle
 NEVER = 1e18  # stands for "no limit", and unlike infinity survives subtraction
@@ -23,73 +25,77 @@ LATE, LOAD, STOPS, OVER, BALANCE, CHANGES = range(6)
 ROUTE_RULES, HARD_RULES, RULE_COUNT = 4, 5, 6
 
 
-def _record(floats: str = "", ints: str = "", flags: str = "", longs: str = "") -> np.dtype:
-    kinds = ((floats, "f8"), (longs, "i8"), (ints, "i4"), (flags, "?"))
-    return np.dtype([(name, kind) for names, kind in kinds for name in names.split()], align=True)
-
-
 # What is fixed. Costs are those of the objective, in units of time.
-FACTS = _record(
-    "mean_removed splice_rate hand_over_rate wide_rate wild_rate visit_margin"
+FACTS = record(
+    f8="mean_removed splice_rate hand_over_rate wide_rate wild_rate visit_margin"
     " distance_scale typical_detour total_size",
-    "days week spread_rounds route_count longest_route kinds neighbours_asked max_changes begin_tries",
-    "is_timed has_windows has_speeds is_step has_choices may_begin_late prices_by_trial"
+    i4="days week spread_rounds route_count longest_route kinds neighbours_asked max_changes begin_tries",
+    b1="is_timed has_windows has_speeds is_step has_choices may_begin_late prices_by_trial"
     " is_symmetric insertions_only_cost"
     " values_last_start has_homes has_skips has_spread has_balance is_on_sphere",
 )
 # An instance with none of these gets kernels of its own, which compile sooner and run faster.
-RARE_FLAGS = ("has_speeds", "has_choices", "has_break", "prices_by_trial", "has_spread", "has_balance")
-NODE = _record(
-    "service demand skip_cost opens latest max_spread",
-    "hours ability only_vehicle first_pattern pattern_count home_vehicle home_pattern",
+RARE_FLAGS: tuple[str, ...] = (
+    "has_speeds",
+    "has_choices",
+    "has_break",
+    "prices_by_trial",
+    "has_spread",
+    "has_balance",
 )
-POINT = _record("x y z is_fixed")  # `is_fixed` is 0 for the open place, and else 1
-WINDOW = _record("opens latest service demand", "", "is_last")  # `latest` is the last start of service
-SHIFT = _record(
-    "opens closes max_duration size due_size capacity break_length break_opens break_latest"
+NODE = record(
+    f8="service demand skip_cost opens latest max_spread",
+    i4="hours ability only_vehicle first_pattern pattern_count home_vehicle home_pattern",
+)
+POINT = record(f8="x y z is_fixed")  # `is_fixed` is 0 for the open place, and else 1
+WINDOW = record(f8="opens latest service demand", b1="is_last")  # `latest` is the last start of service
+SHIFT = record(
+    f8="opens closes max_duration size due_size capacity break_length break_opens break_latest"
     " late_bend load_bend fixed_cost day_cost travel_cost time_cost",
-    "start end start_window day kind min_stops max_stops",
-    "is_off has_break",
+    i4="start end start_window day kind min_stops max_stops",
+    b1="is_off has_break",
 )
 
 # What the strategy sets. Under a min-max objective a route pays for its span above `target`, and breaks
 # OVER once that passes `cap`. The guides add to what the objective sees. `total_work` is that of all
 # threads' vehicles, or 0 if this one has them all. A penalty's price is steady while its rule is broken on
 # more than `broken_share` of the routes for `broken_time` of the iterations.
-SETTINGS = _record(
-    "value_weight travel_guide span_guide target cap margin value_step broken_share broken_time blink_rate"
+SETTINGS = record(
+    f8="value_weight travel_guide span_guide target cap margin value_step broken_share broken_time blink_rate"
     " sibling_rate swing_price free_swing vehicle_tolerance day_tolerance total_work",
-    "member_count fleet_count penalty_period",
-    "minimises_max",
+    i4="member_count fleet_count penalty_period",
+    b1="minimises_max",
 )
-PENALTY = _record("price lowest highest", "broken spell")  # `broken` counts routes or vehicles
+PENALTY = record(f8="price lowest highest", i4="broken spell")  # `broken` counts routes or vehicles
 
 # What moves. `total` is the value of the routes, and `charges` that of the vehicles used and the skips.
-TALLY = _record(
-    "total charges swing best_value best_swing best_work spent outside_work"
+TALLY = record(
+    f8="total charges swing best_value best_swing best_work spent outside_work"
     " guide_weight guide_slack usual_after usual_before",
-    "used_routes visits changes scout removed_count changed_count touched_count unsaved_count",
-    longs="random clock iterations pricings",
+    i8="random clock iterations pricings",
+    i4="used_routes visits changes scout removed_count changed_count touched_count unsaved_count",
 )
-CUSTOMER = _record(
-    "sort_key", "vehicle pattern old_vehicle old_pattern wished_vehicle wished_day", "is_out is_changed"
+CUSTOMER = record(
+    f8="sort_key",
+    i4="vehicle pattern old_vehicle old_pattern wished_vehicle wished_day",
+    b1="is_out is_changed",
 )
-STOP = _record("leg", "node window")  # `leg` leads to the next stop
+STOP = record(f8="leg", i4="node window")  # `leg` leads to the next stop
 # A head sums up a route up to a stop. `warp` is lateness, booked as a jump back in time (Vidal et al. 2013),
 # `busy` the time without waiting, and `last_begin` the latest beginning that keeps the windows.
-HEAD = _record("leave warp busy last_begin")
+HEAD = record(f8="leave warp busy last_begin")
 # A tail sums it up from a stop on: arriving at t, it ends at clip(t, earliest, latest) + time.
-TAIL = _record("time warp earliest latest")
-ROUTE = _record(
-    "travel service load opens end warp busy last_begin duration last_start late time_cost"
+TAIL = record(f8="time warp earliest latest")
+ROUTE = record(
+    f8="travel service load opens end warp busy last_begin duration last_start late time_cost"
     " size_cost value cost work held_late held_duration held_start held_cost swing",
-    "size break_leg broken sound_heads sound_tails",  # `broken` has a bit per rule
+    i4="size break_leg broken sound_heads sound_tails",
 )
-START = _record("floor ceiling earliest latest usual old_usual", longs="seen_at")  # of a customer's services
-BALANCE_NOW = _record("work load excess", "broken")
-ROUTE_MARKS = _record("begin", flags="is_touched is_unsaved", longs="ruined_at aligned_at swung_at")
-VEHICLE_MARKS = _record(longs="customers listed_at near_days")
-OFFER = _record("cost", "position best_position", longs="priced_at")  # an insertion into one day's route
+START = record(f8="floor ceiling earliest latest usual old_usual", i8="seen_at")  # of a customer's services
+BALANCE_NOW = record(f8="work load excess", i4="broken")
+ROUTE_MARKS = record(f8="begin", i8="ruined_at aligned_at swung_at", b1="is_touched is_unsaved")
+VEHICLE_MARKS = record(i8="customers listed_at near_days")
+OFFER = record(f8="cost", i8="priced_at", i4="position best_position")  # an insertion into one day's route
 
 
 class State(NamedTuple):

@@ -1,0 +1,1 @@
+"""Lazy rows and cuts, for solvers with callbacks and without."""

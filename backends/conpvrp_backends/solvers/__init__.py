@@ -1,0 +1,1 @@
+"""One package for each solver. The `BACKEND` of its `adapter` module is the class."""

@@ -1,0 +1,1 @@
+"""The files of published benchmarks, and the authors' own."""

@@ -1,0 +1,1 @@
+"""Bounds, and reasons for no plan, that hold at any size."""

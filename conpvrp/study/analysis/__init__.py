@@ -1,0 +1,1 @@
+"""A study's rows, tables, statistics and charts."""

@@ -1,0 +1,1 @@
+"""Seeded instances, and variants of given ones."""

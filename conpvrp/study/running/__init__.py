@@ -1,0 +1,1 @@
+"""Does a study's runs, here or on Slurm, and stores them."""

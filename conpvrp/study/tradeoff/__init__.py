@@ -1,0 +1,1 @@
+"""What a few levels of balance or spread cost."""
