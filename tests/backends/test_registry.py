@@ -8,7 +8,8 @@ import numpy as np
 import pytest
 from scipy import sparse
 
-from conpvrp_backends import BackendUnavailableError, Model, Options, get_backend, list_backends
+from conpvrp_backends import BackendUnavailableError, Model, Options, Stop, get_backend, list_backends
+from conpvrp_backends.solvers.cbc.program import executable
 
 NAMES_FREE_SOLVERS = r"\A.*highs, cbc and cpsat\Z"
 PLUG_IN = """
@@ -88,3 +89,34 @@ def test_outside_package_through_its_entry_point(tmp_path, monkeypatch, knapsack
     assert get_backend("lazy").solve(knapsack).objective == 0
     installed = {info.name: info.installed for info in list_backends()}
     assert (installed["lazy"], installed["lost"]) == (True, False)
+
+
+def test_without_or_tools_the_list_says_what_is_missing():
+    done = python(
+        "sys.modules['ortools'] = None; print({it.name: it.installed or it.note for it in list_backends()})"
+    )
+    assert (
+        "'highs': True" in done.stdout
+        and "'cpsat': 'cannot use cpsat: ortools is not installed" in done.stdout
+    )
+    assert "pip install ortools" in done.stdout
+
+
+@pytest.mark.parametrize(("system", "is_own"), [("darwin", True), ("linux", False)])
+def test_on_a_mac_a_cbc_on_the_path_comes_before_the_bundled_one(system, is_own, tmp_path, monkeypatch):
+    (own := tmp_path / "cbc").touch(0o755)
+    monkeypatch.setenv("PATH", str(tmp_path))
+    monkeypatch.setattr(sys, "platform", system)
+    assert (executable.__wrapped__() == str(own)) == is_own
+
+
+@pytest.mark.parametrize("root_bound", [False, True])
+def test_highs_says_what_its_first_try_found(root_bound):
+    """Presolve sees that even weights have no odd sum. Without it one node is not enough."""
+    weights = 2 * np.random.default_rng(0).integers(50, 100, (4, 40))
+    model = Model()
+    chosen = model.add_binaries("x", [range(40)])
+    sums = weights.sum(axis=1) // 4 * 2 + 1
+    model.add_rows("odd", [range(4)], [(weights, np.tile(chosen, (4, 1)))], lower=sums, upper=sums)
+    outcome = get_backend("highs").solve(model, Options(params={"mip_max_nodes": 1}, root_bound=root_bound))
+    assert outcome.stop is Stop.OTHER_LIMIT and "first found the model infeasible" in outcome.note

@@ -1,3 +1,5 @@
+import os
+import shutil
 from pathlib import Path
 
 import pytest
@@ -32,3 +34,30 @@ def planned(run, shops):
         assert run("solve", "shops.json", *outputs).returncode == 0
 
     return plan
+
+
+@pytest.fixture
+def browse():
+    """Opens a file in headless Chromium. Gives the page, and the addresses that it asked for in vain."""
+    from playwright.sync_api import sync_playwright
+
+    program = next(filter(None, map(shutil.which, ["chromium", "chromium-browser", "google-chrome"])), None)
+    if not program:
+        (pytest.fail if os.environ.get("CONPVRP_NEEDS_BROWSER") else pytest.skip)("Chromium is not installed")
+    faults, requests = [], []
+    with sync_playwright() as playwright:
+        flags = ["--disable-gpu", "--disable-background-networking"]
+        is_root = hasattr(os, "geteuid") and os.geteuid() == 0
+        page = playwright.chromium.launch(
+            executable_path=program, args=flags, chromium_sandbox=not is_root
+        ).new_page()
+        page.on("pageerror", lambda error: faults.append(error))
+        page.on("dialog", lambda dialog: (faults.append(dialog.message), dialog.dismiss()))
+        page.route("http*://**", lambda route: (requests.append(route.request.url), route.abort()))
+
+        def browse(name):
+            page.goto(Path(name).absolute().as_uri())
+            return page, requests
+
+        yield browse
+    assert not faults

@@ -1,15 +1,14 @@
 import csv
 import datetime
 import json
-import os
 import re
-import shutil
 from pathlib import Path
 from xml.etree import ElementTree
 
 import openpyxl
 import pytest
 
+import conpvrp
 from conpvrp import read_plan
 
 NAMES = {"Café Zoë", "=1+1", "<script>alert(1)</script>", "{=2+2}"}
@@ -107,33 +106,6 @@ def test_without_coordinates_there_is_everything_but_the_map(run, browse):
     assert (page.locator("canvas").count(), page.locator(".sheet").count()) == (0, 1)
 
 
-@pytest.fixture
-def browse():
-    """Opens a file in headless Chromium. Gives the page, and the addresses that it asked for in vain."""
-    from playwright.sync_api import sync_playwright
-
-    program = next(filter(None, map(shutil.which, ["chromium", "chromium-browser", "google-chrome"])), None)
-    if not program:
-        pytest.skip("Chromium is not installed")
-    faults, requests = [], []
-    with sync_playwright() as playwright:
-        flags = ["--disable-gpu", "--disable-background-networking"]
-        is_root = hasattr(os, "geteuid") and os.geteuid() == 0
-        page = playwright.chromium.launch(
-            executable_path=program, args=flags, chromium_sandbox=not is_root
-        ).new_page()
-        page.on("pageerror", lambda error: faults.append(error))
-        page.on("dialog", lambda dialog: (faults.append(dialog.message), dialog.dismiss()))
-        page.route("http*://**", lambda route: (requests.append(route.request.url), route.abort()))
-
-        def browse(name):
-            page.goto(Path(name).absolute().as_uri())
-            return page, requests
-
-        yield browse
-    assert not faults
-
-
 def test_the_report_works_offline_in_a_browser(planned, browse):
     planned("html", "json")
     page, requests = browse("plan.html")
@@ -189,3 +161,17 @@ def test_the_report_shows_promises_holidays_and_waiting_for_a_steady_time(run, b
     assert "<b>Feast" in page.inner_text("#calendar .holiday")
     assert page.get_attribute("#timeline .steady", "title").startswith("Waits 1 h 20 min")
     assert "-100%\t0 of 4" in page.inner_text("#workload")
+
+
+def test_a_line_over_the_antimeridian_is_cut_there(tmp_path):
+    shop = {"id": "east", "lat": -18, "lon": -179, "patterns": [[1]]}
+    instance = conpvrp.Instance(days=1, vehicles=1, depot={"lat": -16, "lon": 179}, customers=[shop])
+    conpvrp.write(tmp_path / "a.geojson", instance, conpvrp.solve(instance))
+    assert json.loads((tmp_path / "a.geojson").read_text())["features"][-1]["geometry"] == {
+        "type": "MultiLineString",
+        "coordinates": [
+            [[179, -16], [180, -17]],
+            [[-180, -17], [-179, -18], [-180, -17]],
+            [[180, -17], [179, -16]],
+        ],
+    }

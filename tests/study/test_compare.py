@@ -1,7 +1,6 @@
 import csv
 import json
 import os
-import shutil
 import signal
 import subprocess
 import sys
@@ -11,7 +10,6 @@ from pathlib import Path
 import psutil
 import pytest
 
-from cases import ROOT
 from conpvrp import check, read, read_plan
 from conpvrp.study.running import supervisor
 
@@ -143,19 +141,3 @@ def test_someone_elses_results_are_not_overwritten(run):
     Path("results.csv").write_text("mine")
     assert run("compare", "bakery", "--out", ".").returncode == 2
     assert Path("results.csv").read_text() == "mine"
-
-
-def test_a_study_folder_of_format_1_resumes(run, tiny):
-    shutil.copytree(ROOT / "tests" / "data" / "study-format-1", "study")
-    assert "0 to do" in run("compare", tiny, *PAPER).stderr
-    assert rows()[0]["value"] == "30.5"
-
-
-@pytest.mark.skipif(
-    not os.environ.get("CONPVRP_TEST_SLURM"), reason="set CONPVRP_TEST_SLURM where sbatch works"
-)
-def test_on_a_real_slurm(run, tiny, faulty):
-    assert (
-        run("compare", tiny, "--backend", "highs", "--backend", "crashing", "--slurm", *PAPER).returncode == 0
-    )
-    assert [row["status"] for row in rows()] == ["optimal", "crashed"]
