@@ -5,6 +5,7 @@ from __future__ import annotations
 import argparse
 import json
 import math
+import random
 import re
 import statistics
 from collections import defaultdict
@@ -20,7 +21,7 @@ from conpvrp.study.design import Options, changed_instance
 from conpvrp.study.published import cells
 
 PLANS = harness.HERE / "best_plans"
-SECONDS = {"paper": 60, "traffic": 10, "pvrp_dc": 60, "pvrp_dc_capped": 60}
+SECONDS = {"paper": 60, "reordered": 60, "traffic": 10, "pvrp_dc": 60, "pvrp_dc_capped": 60}
 TRAFFIC = [  # rule, whether the windows stay, objective
     ("step", True, "max-duration"),
     ("step", False, "last-visit"),
@@ -33,6 +34,13 @@ Case = tuple[str, dict[str, object]]  # the row of the summary that it belongs t
 def paper(arguments: argparse.Namespace) -> Iterator[Case]:
     for row in harness.read_csv(harness.data_folder(arguments, "paper") / "best_known.csv"):
         yield row["objective"], {"file": f"paper/{row['file']}", "objective": row["objective"]}
+
+
+def reordered(arguments: argparse.Namespace) -> Iterator[Case]:
+    """Total travel, which is the hard objective, with the customers shuffled."""
+    for group, case in paper(arguments):
+        if group == "total-travel":
+            yield group, case | {"shuffle": arguments.shuffle}
 
 
 def traffic(arguments: argparse.Namespace) -> Iterator[Case]:
@@ -53,6 +61,7 @@ def pvrp_dc(arguments: argparse.Namespace, is_capped: bool = False) -> Iterator[
 
 SETS = {
     "paper": paper,
+    "reordered": reordered,
     "traffic": traffic,
     "pvrp_dc": pvrp_dc,
     "pvrp_dc_capped": partial(pvrp_dc, is_capped=True),
@@ -67,9 +76,14 @@ def measure(
     rule: str = "",
     windows: bool = True,
     changes: dict[str, object] | None = None,
+    shuffle: int | None = None,
 ) -> harness.Row:
     speeds = Options(speeds="TD2a", traffic=rule, windows=windows) if rule else Options()
     instance = changed_instance(data / file, speeds).replace(**changes or {})
+    if shuffle is not None:
+        instance = instance.with_only(
+            random.Random(shuffle).sample(instance.customers, len(instance.customers))
+        )
     result = conpvrp.solve(instance, objective, time_limit=seconds, threads=2)
     routes = [
         {"day": it.day, "vehicle": it.vehicle, "stops": [{"id": id} for id in it.ids]} for it in result.routes
@@ -124,6 +138,7 @@ def main() -> None:
         "--only", default="", metavar="REGEX", help="the cases whose file and objective match"
     )
     options.add_argument("--time-limit", type=float)
+    options.add_argument("--shuffle", type=int, default=1, metavar="SEED", help="of the set `reordered`")
     arguments = options.parse_args()
     store = harness.Store(arguments.runs, "proofs")
     for name in arguments.sets:

@@ -4,8 +4,9 @@ import math
 
 import pytest
 
-from conpvrp.proof import tree
+from conpvrp.proof import settling
 from conpvrp.proof.pricing import labeler as pricing
+from conpvrp.proof.prover import Prover
 from conpvrp.solving.proof_method import route_prover
 from conpvrp.solving.settings import make_settings
 from conpvrp.solving.tracker import Tracker
@@ -13,15 +14,32 @@ from conpvrp.solving.tracker import Tracker
 # Tiny cases fall to the first tool that is tried, so each mode takes some tools away.
 MODES = {
     "all": {},
-    "no integer solver": {(tree, "_SMALL_MODEL"): 0},
-    "no pool": {(tree, "_FIRST_ROOM"): 1, (tree, "_ROOM_PER_SECOND"): 0},
+    "no integer solver": {(settling, "_SMALL_MODEL"): 0},
+    "no pool": {(settling, "_FIRST_ROOM"): 1, (settling, "_ROOM_PER_SECOND"): 0},
     "cycles": {
-        (tree, "_FIRST_ROOM"): 1,
-        (tree, "_ROOM_PER_SECOND"): 0,
-        (tree, "_EASY_LABELS"): 0,
+        (settling, "_FIRST_ROOM"): 1,
+        (settling, "_ROOM_PER_SECOND"): 0,
+        (settling, "_EASY_LABELS"): 0,
         (pricing, "_NEIGHBOURS"): 1,
     },
-    "pool after cycles": {(tree, "_SMALL_MODEL"): 0, (tree, "_EASY_LABELS"): 0, (pricing, "_NEIGHBOURS"): 1},
+    "few legs": {
+        (settling, "_THINNED_FROM"): 0,
+        (settling, "_LEGS_AGAIN"): 1,
+        (settling, "_FIRST_ROOM"): 1,
+        (settling, "_ROOM_PER_SECOND"): 0,
+    },
+    "few legs, then a pool": {(settling, "_THINNED_FROM"): 0},
+    "three threads": {
+        (Prover, "threads"): 3,
+        (settling, "_SMALL_MODEL"): 0,
+        (settling, "_FIRST_ROOM"): 1,
+        (settling, "_ROOM_PER_SECOND"): 0,
+    },
+    "pool after cycles": {
+        (settling, "_SMALL_MODEL"): 0,
+        (settling, "_EASY_LABELS"): 0,
+        (pricing, "_NEIGHBOURS"): 1,
+    },
 }
 
 

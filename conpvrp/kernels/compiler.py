@@ -20,10 +20,8 @@ from numba.core.compiler import CompilerBase, DefaultPassBuilder
 from numba.core.compiler_machinery import FunctionPass, register_pass
 from numba.core.ir_utils import build_definitions
 from numba.core.registry import cpu_target
-from numba.cpython.unsafe.numbers import trailing_zeros
 from numba.extending import models, register_model
 
-from conpvrp.kernels.jit import lowest_bit
 from conpvrp.kernels.machine import SYMBOL, target_machine
 from conpvrp.kernels.views import flags_never_set, type_of
 
@@ -129,14 +127,10 @@ def _dispatcher(function: Callable[..., Any], is_inlined: bool) -> Any:
 
 
 def _introduce(kernels: Mapping[Callable[..., Any], bool]) -> None:
-    for function, is_inlined in {**kernels, lowest_bit: True}.items():
+    for function, is_inlined in kernels.items():
         if function not in _known:
-            _known[function] = _dispatcher(_lowest_bit if function is lowest_bit else function, is_inlined)
+            _known[function] = _dispatcher(function, is_inlined)
             cpu_target.typing_context.insert_global(function, _Kernel(_known[function]))
-
-
-def _lowest_bit(bits: int) -> int:
-    return trailing_zeros(bits)  # type: ignore[call-arg]
 
 
 def _linked(entry: Any, name: str) -> Any:

@@ -41,11 +41,6 @@ def entry(function: Function) -> Function:
     return cast(Function, _Entry(function))
 
 
-def lowest_bit(bits: int) -> int:
-    """In a kernel this is one instruction."""
-    return (bits & -bits).bit_length() - 1
-
-
 class _Entry:
     def __init__(self, function: Callable[..., Any]) -> None:
         self._function, self.__doc__ = function, function.__doc__

@@ -6,6 +6,7 @@ pricing     the routes of least reduced cost; its loops are in `kernels`
 relaxation  column generation, between master and pricing
 cuts        subset rows
 branching   the splits
-tree        in which order all these are tried
+settling    in which order all these are tried on one branch
+tree        the open branches, and the threads that settle them
 prover      turns the best plan into goals for trees, and their answers into bounds
 """

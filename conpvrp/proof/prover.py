@@ -3,8 +3,9 @@
 from __future__ import annotations
 
 import math
+import threading
 import time
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Generator, Iterator
 from dataclasses import replace
 
 import numpy as np
@@ -57,13 +58,13 @@ def _has_costs_paid_once(ledger: Ledger) -> bool:
 class Prover:
     """Works in turns, on any one thread. `stop` ends it from another."""
 
-    threads = 1
+    threads = 1  # at first; it may be raised at any time
 
     def __init__(self, ledger: Ledger, between_steps: Callable[[], None] = lambda: None) -> None:
         self._backend = self._lp_backend = get_backend(ledger.settings.backend)
         ledger.solver_version = self._backend.version()
         self._ledger, self._between_steps = ledger, between_steps
-        self._halt = np.zeros(1, bool)
+        self._halt, self._lock = np.zeros(1, bool), threading.Lock()
         self._slots = slots = Slots(ledger.instance, ledger.objective)
         grid = value_grid(ledger.instance, ledger.objective) or 0.0
         if not ledger.objective.is_min_max and not _has_costs_paid_once(ledger):
@@ -106,6 +107,7 @@ class Prover:
             raise
         except BackendError as error:  # the plan and the bound so far still stand
             self._ledger.note(f"Fault: the proof ended early, since {error}.")
+        self._steps.close()
         return False
 
     def open_lp(self, lower: np.ndarray, upper: np.ndarray) -> LinearProgram:
@@ -127,12 +129,15 @@ class Prover:
             self._ledger.note(f"Fault: a plan of the route model was dropped, since {verdict.violations[0]}.")
         self._lower_cutoff()
 
+    def spare_threads(self) -> int:
+        return self.threads - 1
+
     def seconds_left(self) -> float:
         if self._halt[0]:
             raise OutOfTimeError
         return self._ledger.remaining
 
-    def _prove(self) -> Iterator[None]:
+    def _prove(self) -> Generator[None, None, None]:
         ledger = self._ledger
         if len(set(self._slots.owner)) < len(ledger.instance.customers):
             return ledger.raise_bound(math.inf, _ROOT)
@@ -205,8 +210,9 @@ class Prover:
         return (self._ledger.value or 0.0) < 0.25 * value
 
     def _lower_cutoff(self) -> None:
-        if self._goal is not None and self._ledger.value is not None:
-            self._goal.cutoff = self._goal.rate * self._values.worth_finding(self._ledger.value)
+        with self._lock:  # a tree's helpers offer plans too, and the cutoff must never rise
+            if self._goal is not None and self._ledger.value is not None:
+                self._goal.cutoff = self._goal.rate * self._values.worth_finding(self._ledger.value)
 
     def _tree(self, goal: Goal) -> Tree:
         best = self._slots.routes(self._ledger.routes)

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+import time
 from collections.abc import Callable, Iterator
 
 import numpy as np
@@ -10,7 +11,8 @@ import numpy as np
 from conpvrp.proof.master import Master, Prices
 from conpvrp.proof.model.branch import Branch, Goal
 from conpvrp.proof.model.routes import Routes
-from conpvrp.proof.pricing.labeler import EXACT, NEGLIGIBLE, Labeler, OutOfRoomError, reduced_costs
+from conpvrp.proof.pricing.labeler import NEGLIGIBLE, Labeler, OutOfRoomError, reduced_costs
+from conpvrp.proof.pricing.tables import EXACT
 
 _WIDTHS = (1, 10, EXACT)
 _GOOD_ENOUGH = 0.1  # of the slack; the last rounds cost most and gain least
@@ -54,13 +56,21 @@ class Relaxation:
         """How far above its class's least cost a route of a plan within the cutoff can be."""
         return cutoff - self.bound + NEGLIGIBLE
 
-    def list_routes(self, cutoff: float, room: int) -> Routes:
-        pool = Routes.of([], [])
+    def useful_legs(self, cutoff: float) -> np.ndarray:
+        """Those that a plan within the cutoff can drive (Irnich, Desaulniers, Desrosiers and Hadjar 2010)."""
+        groups, most = (
+            np.flatnonzero(self.prices.profiles >= 0).tolist(),
+            self.least_costs + self.slack(cutoff),
+        )
+        return np.any([self._labeler.useful_legs(self.prices, it, most[it]) for it in groups], axis=0)
+
+    def list_routes(self, cutoff: float, room: int, seconds: float) -> Routes:
+        pool, deadline = Routes.of([], []), time.monotonic() + seconds
         for group, most in enumerate(self.least_costs + self.slack(cutoff)):
             if self.prices.profiles[group] < 0:
                 continue
             pool = Routes.joined(
-                [pool, self._labeler.every_route(self.prices, group, most, room)]
+                [pool, self._labeler.every_route(self.prices, group, most, room, deadline - time.monotonic())]
             ).best_per_set()
             if len(pool) > room or len(pool) * len(self.least_costs) > _MOST_POOL_COSTS:
                 raise OutOfRoomError

@@ -1,49 +1,20 @@
-"""Branch, cut and price: asks whether any plan meets a goal, and hands in those that it finds."""
+"""The tree: asks whether any plan meets a goal, and shares its open branches out among the threads."""
 
 from __future__ import annotations
 
 import math
-import time
 from collections.abc import Generator, Iterator
-from dataclasses import replace
-from itertools import islice
-from typing import Protocol
+from concurrent.futures import FIRST_COMPLETED, Future, ThreadPoolExecutor, wait
 
 import numpy as np
 
-from conpvrp.problem.plan import Route
-from conpvrp.proof.branching import options as branching
-from conpvrp.proof.branching.counts import Counts
-from conpvrp.proof.branching.hiring import by_vehicle
-from conpvrp.proof.cuts import violated_cuts
-from conpvrp.proof.kernels.layout import MAX_MARKS
-from conpvrp.proof.master import Master
-from conpvrp.proof.model.branch import Branch, Cut, Goal, Split
-from conpvrp.proof.model.integer import IntegerModel, placements
+from conpvrp.proof.model.branch import Branch, Goal, Split
 from conpvrp.proof.model.routes import Routes
 from conpvrp.proof.model.slots import Slots
-from conpvrp.proof.pricing.labeler import MAX_LABELS, Labeler, OutOfRoomError
-from conpvrp.proof.relaxation import Relaxation
-from conpvrp_backends import LinearProgram, Model, Outcome, Stop
+from conpvrp.proof.pricing.labeler import Labeler
+from conpvrp.proof.settling import Findings, Host, Settler
 
-_EASY_LABELS = 20_000  # while a round takes fewer, cycles are forbidden before anything else is tried
-_HARD_LABELS = 100_000  # from here on, no more cuts while labeling
-_CUTS_PER_ROUND = 12
-_FIRST_ROOM, _ROOM_PER_SECOND = 100_000, 200_000  # labels for listing routes; a failed try is lost time
-_TRIES = 10  # splits of each sort that are tried on the LP
-_MOST_CUTS = 150
-_SMALL_MODEL = 600  # columns that the integer solver takes in one bite
-_INHERITED_COLUMNS = 300
-_MOST_PENALTY = 1e4
-
-
-class Host(Protocol):
-    """What a tree needs from the solve around it."""
-
-    def open_lp(self, lower: np.ndarray, upper: np.ndarray) -> LinearProgram: ...
-    def solve_integer(self, model: Model, seconds: float) -> Outcome: ...
-    def offer(self, routes: list[Route]) -> None: ...
-    def seconds_left(self) -> float: ...
+_MOST_HELPERS = 7  # each holds labels of its own
 
 
 class Tree:
@@ -51,171 +22,81 @@ class Tree:
         self._slots, self._labeler, self.goal, self._host = slots, labeler, goal, host
         known = known[known.values <= goal.limit]
         everything = np.ones(len(slots.owner), bool)
-        self._open = [
-            Branch(everything, slots.profile_of, known, known.profiles, slots.fixed_costs * goal.rate > 0)
-        ]
-        self._undecided = math.inf  # the least bound of a branch that could be neither closed nor split
-        self._listable_slack, self._seconds_lost = math.inf, 0.0
-        self._started = time.monotonic()
-        self.known = known  # the root's best routes, for another tree to start with
+        root = Branch(everything, slots.profile_of, known, known.profiles, slots.fixed_costs * goal.rate > 0)
+        self._open, self._waiting = [root], [root]  # an open branch may be at work
+        self._findings = Findings(known)
+        self._helpers: dict[Future[Split], tuple[Branch, Labeler]] = {}
+        self._idle_labelers: list[Labeler] = []
         self.branches_done = 0
+
+    @property
+    def known(self) -> Routes:
+        return self._findings.known
 
     @property
     def bound(self) -> float:
         """No plan that meets the goal costs less. Infinity if there is no such plan."""
-        bounds = [self._undecided, *(branch.bound for branch in self._open)]
+        bounds = [*self._findings.undecided, *(branch.bound for branch in self._open)]
         return min((bound for bound in bounds if bound <= self.goal.cutoff), default=math.inf)
 
     def grow(self) -> Iterator[None]:
-        """Pauses often. Branches with a pool go first, deepest first, so that few pools are alive."""
-        while self._open:
-            branch = min(reversed(self._open), key=self._rank)
+        """Pauses often. Closing it ends the helpers."""
+        with ThreadPoolExecutor(_MOST_HELPERS) as threads:
             try:
-                parts = yield from self._settle(branch)
-            except OutOfRoomError:
-                parts, self._undecided = [], min(self._undecided, branch.bound)
-            self._open = [each for each in self._open if each is not branch] + parts[::-1]
-            self.branches_done += 1
-            yield
+                while self._open:
+                    if self._waiting:
+                        for _ in self._settle_next():
+                            self._collect_from_helpers()
+                            self._hand_to_helpers(threads)
+                            yield
+                    else:
+                        self._host.seconds_left()  # raises once the proof is told to stop
+                        wait(self._helpers, 0.05, FIRST_COMPLETED)
+                    self._collect_from_helpers()
+                    yield
+            finally:
+                for _, labeler in self._helpers.values():
+                    labeler.halt[0] = True
+
+    def _settle_next(self) -> Iterator[None]:
+        branch = self._take()
+        self._replace(branch, (yield from self._settling(branch, self._labeler)))
+
+    def _collect_from_helpers(self) -> None:
+        for helper in [it for it in self._helpers if it.done()]:
+            branch, labeler = self._helpers.pop(helper)
+            self._idle_labelers.append(labeler)
+            self._replace(branch, helper.result())
+
+    def _hand_to_helpers(self, threads: ThreadPoolExecutor) -> None:
+        while self._waiting and len(self._helpers) < min(self._host.spare_threads(), _MOST_HELPERS):
+            branch = self._take()
+            labeler = self._idle_labelers.pop() if self._idle_labelers else self._labeler.twin()
+            labeler.learn_from(self._labeler)
+            self._helpers[threads.submit(_to_the_end, self._settling(branch, labeler))] = branch, labeler
+
+    def _settling(self, branch: Branch, labeler: Labeler) -> Generator[None, None, Split]:
+        return Settler(self._slots, labeler, self.goal, self._host, self._findings).settle(branch)
+
+    def _take(self) -> Branch:
+        """Branches with a pool go first, deepest first, so that few pools are alive."""
+        branch = min(reversed(self._waiting), key=self._rank)
+        self._waiting = [each for each in self._waiting if each is not branch]
+        return branch
 
     def _rank(self, branch: Branch) -> tuple[bool, float]:
         is_dive = branch.pool is not None or not self.goal.rate
         return not is_dive, -branch.depth if is_dive else branch.bound
 
-    def _is_closed(self, branch: Branch) -> bool:
-        return branch.bound > self.goal.cutoff
+    def _replace(self, branch: Branch, parts: Split) -> None:
+        self._open = [each for each in self._open if each is not branch] + parts
+        self._waiting += parts[::-1]
+        self.branches_done += 1
 
-    def _settle(self, branch: Branch) -> Generator[None, None, Split]:
-        """Raise the bound of a branch as far as pays, and return what is left of it."""
-        if self._is_closed(branch):
-            return []
-        if branch.pool is not None:
-            branch.pool = branch.pool[branch.allows(branch.pool)]
-        relaxation, previous = self._relaxation(branch, branch), -math.inf
+
+def _to_the_end(steps: Generator[None, None, Split]) -> Split:
+    try:
         while True:
-            yield from relaxation.solve(self.goal)
-            if self._is_closed(branch):
-                return []
-            master, heir = relaxation.master, self._heir(branch, relaxation)
-            if not branch.depth:
-                self.known = heir.columns
-            if split := by_vehicle(heir, self._slots, master.hire_shares):
-                return split
-            if master.is_artificial and branch.penalty < _MOST_PENALTY:
-                return [replace(heir, penalty=10 * branch.penalty)]
-            if self.goal.rate and (split := Counts(heir, master, self._slots).of_all()):
-                return split
-            if branch.pool is None and self._labeler.effort < _EASY_LABELS and self._forbid_cycles(master):
-                continue
-            progress = (relaxation.bound - previous) / relaxation.slack(self.goal.cutoff)
-            previous = relaxation.bound
-            if branch.pool is not None:
-                if not self._tighten_pool(branch, branch.pool, relaxation, progress):
-                    break
-            elif (pool := self._list_routes(relaxation)) is not None:
-                return [self._with_pool(heir, pool)]
-            elif progress > 0.15 and (cuts := self._labeling_cuts(heir, master)):
-                relaxation = self._relaxation(branch, replace(heir, cuts=(*heir.cuts, *cuts)))
-            else:
-                break
-        return [] if self._is_closed(branch) else self._split(branch, relaxation)
-
-    def _relaxation(self, branch: Branch, start: Branch) -> Relaxation:
-        master = Master(self._slots, start, self.goal.rate, self._host.open_lp)
-        return Relaxation(master, branch, self._labeler, self._host.seconds_left)
-
-    def _labeling_cuts(self, heir: Branch, master: Master) -> list[Cut]:
-        room = min(_CUTS_PER_ROUND, MAX_MARKS - 1 - len(heir.counts) - len(heir.cuts))
-        return violated_cuts(master, self._slots, room) if self._labeler.effort < _HARD_LABELS else []
-
-    @staticmethod
-    def _with_pool(heir: Branch, pool: Routes) -> Branch:
-        kept, cuts = heir.columns.are_among(pool), tuple(cut.without_forgetting() for cut in heir.cuts)
-        return replace(
-            heir, pool=pool, cuts=cuts, columns=heir.columns[kept], column_classes=heir.column_classes[kept]
-        )
-
-    def _list_routes(self, relaxation: Relaxation) -> Routes | None:
-        """Every route that a plan within the cutoff can use, unless they are too many."""
-        slack, began = relaxation.slack(self.goal.cutoff), time.monotonic()
-        age = began - self._started
-        if slack > self._listable_slack and self._seconds_lost > 0.1 * age:
-            return None
-        try:
-            pool = relaxation.list_routes(
-                self.goal.cutoff, min(MAX_LABELS, int(_FIRST_ROOM + _ROOM_PER_SECOND * age))
-            )
-        except OutOfRoomError:
-            self._listable_slack = min(self._listable_slack, 0.6 * slack)
-            self._seconds_lost += time.monotonic() - began
-            return None
-        self._listable_slack = max(self._listable_slack, 1.2 * slack)
-        return pool
-
-    def _tighten_pool(self, branch: Branch, pool: Routes, relaxation: Relaxation, progress: float) -> bool:
-        """Drop the routes that have become too dear, and add cuts. Says whether to solve the LP again."""
-        master = relaxation.master
-        branch.pool = pool = relaxation.sifted(pool, self.goal.cutoff)
-        is_small = len(pool) < min(_SMALL_MODEL, 0.5 * branch.unsolved_size)
-        if is_small and placements(self._slots, branch.is_open, pool).sum() <= _SMALL_MODEL:
-            branch.bound, branch.unsolved_size = max(branch.bound, self._solve(branch, pool)), len(pool)
-        if self._is_closed(branch) or progress < 0.02 or len(master.cuts) >= _MOST_CUTS:
-            return False
-        cuts = [cut.without_forgetting() for cut in violated_cuts(master, self._slots, 3 * _CUTS_PER_ROUND)]
-        if cuts:
-            master.keep_columns(master.columns.are_among(pool))
-            master.add_cuts(cuts)
-        return bool(cuts)
-
-    def _split(self, branch: Branch, relaxation: Relaxation) -> Split:
-        master, heir = relaxation.master, self._heir(branch, relaxation)
-        splits = [
-            *islice(branching.by_pair(heir, master, self._slots), _TRIES),
-            *islice(branching.by_kind(heir, master), _TRIES // 2),
-        ]
-        if self.goal.rate:  # without costs, asking for more routes only flattens the LP
-            counts = Counts(heir, master, self._slots)
-            splits[:0] = *islice(counts.by_region(self._labeler.travel), 5), *islice(counts.by_length(), 3)
-        if split := branching.by_trial(master, splits, self._host.seconds_left):
-            return split
-        if self._forbid_cycles(master):
-            return [self._heir(branch, relaxation)]
-        cutoff = self.goal.cutoff
-        self._solve(branch, master.columns[master.shares > 1e-6])
-        if self.goal.cutoff < cutoff:
-            return [heir]
-        if split := branching.by_option(heir, master, self._slots):
-            return split
-        self._undecided = min(self._undecided, branch.bound)
-        return []
-
-    def _solve(self, branch: Branch, routes: Routes) -> float:
-        """Hand in the best plan of these routes. Returns a bound on the plans that use no others."""
-        paid = self.goal.rate * branch.paid
-        integer = IntegerModel(
-            self._slots, branch.is_open, routes, self.goal.rate, self.goal.cutoff + 1e-4 - paid
-        )
-        outcome = self._host.solve_integer(integer.model, 3.0)
-        if outcome.values is not None:
-            self._host.offer(self._slots.plan(integer.paths(outcome.values)))
-        if outcome.stop is Stop.INFEASIBLE:
-            return math.inf
-        return -math.inf if outcome.bound is None else outcome.bound + paid
-
-    def _forbid_cycles(self, master: Master) -> bool:
-        cyclic = (master.shares > 1e-6) & ~master.columns.is_elementary
-        if cyclic.any():
-            self._labeler.forbid_cycles(master.columns[cyclic])
-            master.keep_columns(self._labeler.allows(master.columns))
-        return bool(cyclic.any())
-
-    def _heir(self, branch: Branch, relaxation: Relaxation) -> Branch:
-        master, kept = relaxation.master, relaxation.cheapest_columns(_INHERITED_COLUMNS)
-        return replace(
-            branch,
-            classes=master.classes,
-            columns=master.columns[kept],
-            column_classes=master.column_classes[kept],
-            cuts=master.binding_cuts(),
-            depth=branch.depth + 1,
-        )
+            next(steps)
+    except StopIteration as end:
+        return end.value

@@ -17,6 +17,7 @@ from conpvrp.solving.tracker import Tracker
 
 _FIRST_ITERATIONS, _MORE_ITERATIONS = 400, 1500  # per customer
 _LEAST_PATIENCE = 10.0  # seconds for a first bound, before the search gets the whole machine
+_LEAST_SEARCH = 0.05  # of the time limit
 _TURN = 0.5  # seconds, where the proof and the search share one thread
 _HORIZON_FROM = 64  # customers; on fewer the proofs soon have a better bound
 _HORIZON_SHARE = 0.08  # of the time
@@ -83,6 +84,12 @@ def _prove(tracker: Tracker, prover: Prover | ModelProver, searcher: Searcher, k
         is_out_of_reach = tracker.elapsed > patience and not prover.has_foothold
         return seconds() <= 0 or tracker.is_settled or is_out_of_reach
 
+    def is_searched_out() -> bool:
+        """Then the tree gets every thread."""
+        is_small = len(tracker.instance.customers) < _HORIZON_FROM and not tracker.instance.ties_routes
+        is_stale = tracker.elapsed > max(_LEAST_SEARCH * tracker.settings.time_limit, 3 * tracker.improved_at)
+        return isinstance(prover, Prover) and prover.has_foothold and is_small and is_stale
+
     def turn_seconds() -> float:
         if not takes_turns:
             return seconds()
@@ -94,7 +101,8 @@ def _prove(tracker: Tracker, prover: Prover | ModelProver, searcher: Searcher, k
                 turn = pool.submit(prover.work, turn_seconds())
                 if keep_searching and not takes_turns:
                     beside = searcher.with_threads(spare_threads)
-                    beside.run(seconds(), until=lambda: turn.done() or is_over())  # noqa: B023
+                    beside.run(seconds(), until=lambda: turn.done() or is_over() or is_searched_out())  # noqa: B023
+                    prover.threads = tracker.settings.threads
                 while wait([turn], timeout=0.05).not_done:
                     if is_over():
                         prover.stop()

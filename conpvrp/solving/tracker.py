@@ -34,6 +34,7 @@ class Tracker:
         self.interrupt = stop or threading.Event()
         self.routes: tuple[TimedRoute, ...] = ()
         self.value: float | None = None
+        self.improved_at = 0.0
         self.notes: list[str] = []
         self.reasons: dict[str, str] = {}  # by id, for those whom `instance` lacks since they did not fit
         self.serves_nobody = False
@@ -114,6 +115,8 @@ class Tracker:
         verdict = self._check(routes)
         with self._lock:
             if verdict.ok and (self.value is None or verdict.value <= self.value * (1 + 1e-11 + loss)):
+                if self.value is None or verdict.value < self.value * (1 - 1e-9):
+                    self.improved_at = self.elapsed
                 self._take(verdict, is_worse=loss > 0)
         return verdict
 

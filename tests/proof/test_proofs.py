@@ -12,7 +12,7 @@ from proving import MODES, proved_alone
 import brute_force
 from cases import BACKENDS, DATA, OBJECTIVES, ROOT, assert_proved, needs_data, random_instance, small_cases
 from conpvrp import Instance, Route, check, read, read_plan, solve
-from conpvrp.proof.pricing import labeler as pricing
+from conpvrp.proof.pricing import tables
 from conpvrp.proof.prover import Prover
 from conpvrp.solving.settings import make_settings
 from conpvrp.solving.tracker import Tracker
@@ -97,7 +97,7 @@ def test_beyond_the_route_model_there_is_still_a_plan_and_a_bound():
 
 def test_labels_that_do_not_fit_prove_nothing(monkeypatch):
     instance = read("bakery")
-    monkeypatch.setattr(pricing, "MAX_LABELS", 5)
+    monkeypatch.setattr(tables, "MAX_LABELS", 5)
     result = solve(instance, method="routes", iterations=100)
     assert result.status == "feasible"
     assert "route model" not in result.bound_source

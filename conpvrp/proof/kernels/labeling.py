@@ -8,12 +8,11 @@ of time, so a settled label is never later than a new one. Being ready sooner ne
 
 from __future__ import annotations
 
-import numpy as np
-
 from conpvrp.kernels.jit import Record, entry, inlined, kernel
 from conpvrp.proof.kernels.layout import DONE, HALTED, OUT_OF_ROOM, RUNAWAY, Completions, Network, Workspace
 from conpvrp.proof.kernels.spans import outdoes
 from conpvrp.proof.kernels.steps import begin, can_complete, closed_cost, move, tolls_of, ways_to
+from conpvrp.proof.kernels.waiting import clear, drop_soonest, push, soonest
 
 
 @entry
@@ -25,16 +24,22 @@ def grow_labels(
     begin(network, labels[0], work.spans)
     for node in range(len(network.nodes)):
         work.rival_counts[node] = 0
-    count, waiting = 1, _branch_out(network, ends, work, 0, 0, width, most)
-    while waiting:
+    clear(network, work)
+    _branch_out(network, ends, work, 0, width, most)
+    count = 1
+    while work.line[0].count:
         if work.halt[0]:
             return HALTED, count
-        time, parent, at = work.queue[0].time, work.queue[0].parent, work.queue[0].node
-        way, waiting = network.ways[work.queue[0].way], _pop(work.queue, waiting)
+        step = soonest(work)
+        time, parent, at, way = step.time, step.parent, step.node, network.ways[step.way]
+        drop_soonest(work)
         if network.rules[0].has_spans:
             ways_to(network, labels[parent], work.spans[parent], at)
         _step(network, labels[parent], at, new)
+        way.soonest = time
         if _is_beaten(network, work, at, new, way, width):
+            continue
+        if not can_complete(network, ends, at, way, new, most, False):
             continue
         if new.stops >= len(network.nodes):
             return RUNAWAY, count
@@ -42,7 +47,7 @@ def grow_labels(
         if (
             is_full
             or count == len(labels)
-            or waiting + len(network.nodes) * len(network.ways) > len(work.queue)
+            or work.line[0].count + len(network.nodes) * len(network.ways) > len(work.heap)
         ):
             return OUT_OF_ROOM, count
         new.label = count
@@ -50,7 +55,7 @@ def grow_labels(
             work.spans[count] = way
         _admit(network, work, at, new, width)
         label = labels[count]
-        label.time, label.cost, label.load, label.floor = time, new.cost, new.load, work.rivals[at, 0].cost
+        label.time, label.cost, label.load = time, new.cost, new.load
         label.low, label.high, label.parent, label.node, label.stops = (
             new.low,
             new.high,
@@ -60,18 +65,18 @@ def grow_labels(
         )
         label.marks = new.marks
         label.closed = closed_cost(network, label, work.spans[count])
-        waiting = _branch_out(network, ends, work, count, waiting, width, most)
+        _branch_out(network, ends, work, count, width, most)
         count += 1
     return DONE, count
 
 
 @kernel
 def _branch_out(
-    network: Network, ends: Completions, work: Workspace, index: int, waiting: int, width: int, most: float
-) -> int:
+    network: Network, ends: Completions, work: Workspace, index: int, width: int, most: float
+) -> None:
     label, new, rules = work.labels[index], work.rivals[0, 0], network.rules[0]
     if rules.counts_stops and label.stops >= min(rules.max_stops, len(network.nodes) - 1):
-        return waiting
+        return
     for rank in range(len(network.successors[0])):
         following = network.successors[label.node, rank]
         if not following:
@@ -79,10 +84,14 @@ def _branch_out(
         for choice in range(ways_to(network, label, work.spans[index], following)):
             way = network.ways[choice]
             _step(network, label, following, new)
-            is_hopeful = can_complete(network, ends, following, way, new, most)
-            if is_hopeful and not _is_beaten(network, work, following, new, way, width):
-                waiting = _push(work.queue, waiting, way.soonest, index, following, choice, new.stops)
-    return waiting
+            # Most that wait are beaten before their turn, so the full test can wait too.
+            if not can_complete(
+                network, ends, following, way, new, most, work.is_driven[label.node, following]
+            ):
+                continue
+            work.is_driven[label.node, following] = True
+            if not _is_beaten(network, work, following, new, way, width):
+                push(work, way.soonest, index, following, choice, new.stops)
 
 
 @inlined
@@ -145,33 +154,3 @@ def _admit(network: Network, work: Workspace, at: int, new: Record, width: int) 
         rivals[at, count] = rivals[at, count - 1]
         count -= 1
     rivals[at, count] = new
-
-
-@inlined
-def _is_sooner(one: Record, time: float, stops: int) -> bool:
-    return one.time < time or (one.time == time and one.stops <= stops)
-
-
-@kernel
-def _push(queue: np.ndarray, size: int, time: float, parent: int, node: int, way: int, stops: int) -> int:
-    at = size
-    while at and not _is_sooner(queue[(at - 1) >> 1], time, stops):
-        queue[at] = queue[(at - 1) >> 1]
-        at = (at - 1) >> 1
-    queue[at].time, queue[at].parent, queue[at].node, queue[at].stops = time, parent, node, stops
-    queue[at].way = way
-    return size + 1
-
-
-@kernel
-def _pop(queue: np.ndarray, size: int) -> int:
-    size, at, child = size - 1, 0, 1
-    while child < size:
-        if child + 1 < size and _is_sooner(queue[child + 1], queue[child].time, queue[child].stops):
-            child += 1
-        if _is_sooner(queue[size], queue[child].time, queue[child].stops):
-            break
-        queue[at] = queue[child]
-        at, child = child, 2 * child + 1
-    queue[at] = queue[size]
-    return size

@@ -39,13 +39,14 @@ RULES = record(
     b1="has_speeds is_step has_spans counts_stops fees_differ",
 )
 LABEL = record(
-    f8="time cost load floor closed",  # `floor`: least cost so far at the node; `closed`: as a whole route
+    f8="time cost load floor closed",  # `floor`: least cost so far in its group; `closed`: as a whole route
     i8="low high marks",  # the set is what it remembers
     i4="parent",
     i2="node stops",
 )
 RIVAL = record(f8="cost load", i8="low high marks", i4="stops label")
-WAITING = record(f8="time", i4="parent", u2="way", u1="node stops")
+WAITING = record(f8="time", i4="parent next", u2="way", u1="node stops")
+LINE = record(f8="start rate", i8="count heap_size present free used")  # `rate`: slices per unit of time
 
 
 class Network(NamedTuple):
@@ -56,23 +57,32 @@ class Network(NamedTuple):
     arcs: np.ndarray  # reduced costs
     successors: np.ndarray  # by node, the customers to try next, padded with the depot
     fees: np.ndarray  # by the number of stops of the whole route
-    tolls: np.ndarray  # by mark; the rules list the negative ones as `rewarded`
+    tolls: np.ndarray  # by byte of the marks and its value; negative ones are `rewarded`
     windows: np.ndarray  # by node and rank
     ways: np.ndarray  # room for the spans of one step
 
 
 class Completions(NamedTuple):
-    """Labels grown backwards from the depot, by node and then by time. Their time is negated."""
+    """Labels grown backwards from the depot, in groups and then by time. Their time is negated.
+
+    Those of a group are at one node, and have entered the same regions.
+    """
 
     labels: np.ndarray
-    starts: np.ndarray
+    starts: np.ndarray  # by group
+    first_groups: np.ndarray  # by node
     known_from: np.ndarray  # one time; they cover every path that is ready at this time or later
 
 
 class Workspace(NamedTuple):
     labels: np.ndarray
     spans: np.ndarray  # by label; untouched unless the rules have spans
-    queue: np.ndarray
+    line: np.ndarray  # one record; this and the next three belong to `waiting`
+    heap: np.ndarray
+    later: np.ndarray
+    slices: np.ndarray
     rivals: np.ndarray  # per node, by cost: the labels that may still dominate a later one
     rival_counts: np.ndarray
+    is_driven: np.ndarray  # by two nodes: whether a hopeful label took that leg
+    is_overdue: np.ndarray  # one flag, which ends a listing as if it had no room
     halt: np.ndarray

@@ -26,15 +26,18 @@ def list_labels(
         label = labels[index]
         if index:
             label.closed = closed_cost(network, label, spans[index])
-        for following in range(1, len(network.nodes) if label.stops < rules.max_stops else 0):
+        for rank in range(len(network.successors[0]) if label.stops < rules.max_stops else 0):
+            following = network.successors[label.node, rank]
+            if not following:
+                break
             for choice in range(ways_to(network, label, spans[index], following)):
-                if count == len(labels):
+                if count == len(labels) or work.is_overdue[0]:
                     return OUT_OF_ROOM, count
                 node, new, way = network.nodes[following], labels[count], network.ways[choice]
                 move(network, label, following, new)
                 new.low, new.high = label.low | node.low, label.high | node.high
                 new.time, new.parent, new.node = way.soonest, index, following
-                if can_complete(network, ends, following, way, new, most):
+                if can_complete(network, ends, following, way, new, most, False):
                     if rules.has_spans:
                         spans[count] = way
                     count += _file(network, work, table, count)

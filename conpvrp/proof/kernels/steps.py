@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from conpvrp.kernels.jit import Record, entry, inlined, kernel, lowest_bit
+from conpvrp.kernels.jit import Record, entry, inlined, kernel
 from conpvrp.kernels.traffic import drive
 from conpvrp.problem.limits import TOLERANCE
 from conpvrp.proof.kernels.layout import LAST_START, Completions, Network
@@ -21,10 +21,9 @@ def begin(network: Network, label: Record, spans: np.ndarray) -> None:
 
 @inlined
 def tolls_of(network: Network, marks: int) -> float:
-    total = 0.0
-    while marks:
-        total += network.tolls[lowest_bit(marks)]
-        marks &= marks - 1
+    total, byte = network.tolls[0, marks & 255] + network.tolls[1, marks >> 8 & 255], 2
+    while byte < 8 and marks >> 8 * byte:
+        total, byte = total + network.tolls[byte, marks >> 8 * byte & 255], byte + 1
     return total
 
 
@@ -88,41 +87,54 @@ def closed_cost(network: Network, label: Record, span: Record) -> float:
 
 
 @inlined
-def can_complete(network: Network, ends: Completions, at: int, way: Record, new: Record, most: float) -> bool:
-    """Whether some way home from `at` may bring the cost of `new` to `most` or less."""
+def can_complete(
+    network: Network, ends: Completions, at: int, way: Record, new: Record, most: float, is_hasty: bool
+) -> bool:
+    """Whether some way home from `at` may bring the cost of `new` to `most` or less.
+
+    If `is_hasty` it looks only at the cheapest, and not at whether that fits.
+    """
     time = way.soonest
     if time < ends.known_from[0]:
         return True
     node, rules = network.nodes[at], network.rules[0]
     most -= new.cost + rules.end_weight * (least_duration(way) if rules.has_spans else time - rules.begin)
     # Joining two halves can refund a toll that both paid, or charge one that neither did.
-    paid_here, entered, half_met = (
-        node.cuts & ~new.marks,
-        new.marks & ~rules.cuts,
-        new.marks & rules.cuts & ~node.cuts,
-    )
-    hopeless = most - rules.least_fee + tolls_of(network, paid_here | entered & ~rules.rewarded)
+    paid_here, half_met = node.cuts & ~new.marks, new.marks & rules.cuts & ~node.cuts
     low, high = new.low & ~node.low, new.high & ~node.high
     room = rules.capacity - new.load + node.demand + TOLERANCE
-    first, last = ends.starts[at], ends.starts[at + 1]
+    for group in range(ends.first_groups[at], ends.first_groups[at + 1]):
+        first = ends.starts[group]
+        allowed = most + tolls_of(network, new.marks & ends.labels[first].marks & ~rules.cuts)
+        hopeless = allowed - rules.least_fee + tolls_of(network, paid_here)
+        if ends.labels[ends.starts[group + 1] - 1].floor > hopeless:
+            continue
+        for index in range(_count_in_time(ends, group, time) - 1, first - 1, -1):
+            end = ends.labels[index]
+            if end.floor > hopeless:
+                break
+            if is_hasty:
+                return True
+            if (end.cost <= hopeless) & (end.load <= room) & ((end.low & low) | (end.high & high) == 0):
+                if new.stops + end.stops > rules.max_stops + 1 and rules.counts_stops:
+                    continue
+                due = network.fees[new.stops + end.stops - 1] + tolls_of(network, half_met & end.marks)
+                if end.cost + due - tolls_of(network, paid_here & ~end.marks) <= allowed:
+                    return True
+    return False
+
+
+@inlined
+def _count_in_time(ends: Completions, group: int, time: float) -> int:
+    """Where those of a group end that are open to a path which is ready at `time`."""
+    first, last = ends.starts[group], ends.starts[group + 1]
     while first < last:
         middle = (first + last) >> 1
         if ends.labels[middle].time <= -time:
             first = middle + 1
         else:
             last = middle
-    for index in range(first - 1, ends.starts[at] - 1, -1):
-        end = ends.labels[index]
-        if end.floor > hopeless:
-            break
-        if end.cost <= hopeless and end.load <= room and not (end.low & low) | (end.high & high):
-            if new.stops + end.stops > rules.max_stops + 1 and rules.counts_stops:
-                continue
-            refund = tolls_of(network, paid_here & ~end.marks | entered & end.marks)
-            due = network.fees[new.stops + end.stops - 1] + tolls_of(network, half_met & end.marks)
-            if end.cost + due - refund <= most:
-                return True
-    return False
+    return first
 
 
 @entry

@@ -63,6 +63,8 @@ class Branch:
     apart: tuple[Pair, ...] = ()  # never on one route
     needs: tuple[Pair, ...] = ()  # every route with the first has the second
     cuts: tuple[Cut, ...] = ()
+    legs: np.ndarray | None = None  # by two nodes, whether a better plan of this branch can drive that leg
+    legs_slack: float = math.inf  # at which they were found
     pool: Routes | None = None  # every route that a better plan of this branch can use, once that is known
     bound: float = -math.inf
     depth: int = 0
@@ -71,6 +73,8 @@ class Branch:
 
     def allows(self, routes: Routes) -> np.ndarray:
         allowed = np.ones(len(routes), bool)
+        if self.legs is not None:
+            allowed = self.legs[routes.paths[:, :-1], routes.paths[:, 1:]].all(axis=1)
         for one, other in self.apart:
             allowed &= ~(routes.has(one) & routes.has(other))
         for one, other in self.needs:

@@ -3,7 +3,9 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
+import threading
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from functools import cache
 from itertools import pairwise
 from typing import NamedTuple
@@ -14,7 +16,7 @@ from conpvrp.problem.instance import Instance
 from conpvrp.problem.objective import Objective
 from conpvrp.proof.kernels import layout
 from conpvrp.proof.kernels.labeling import grow_labels
-from conpvrp.proof.kernels.layout import Completions, Network, Workspace
+from conpvrp.proof.kernels.layout import Completions, Network
 from conpvrp.proof.kernels.listing import list_labels, price_paths
 from conpvrp.proof.kernels.steps import read_routes
 from conpvrp.proof.master import BARRED, OutOfTimeError, Prices
@@ -22,9 +24,8 @@ from conpvrp.proof.model.branch import Branch, cut_coefficients
 from conpvrp.proof.model.profiles import Profile
 from conpvrp.proof.model.routes import Routes, best_per_set, set_of
 from conpvrp.proof.pricing.network import backward_network, forward_network, travel_of
+from conpvrp.proof.pricing.tables import EXACT, completions_of, new_workspace, toll_table
 
-EXACT = 16_384  # a width that is never reached: the labeling runs out of room first
-MAX_LABELS = 3_000_000  # 64 bytes each; this caps a pool too
 NEGLIGIBLE = 1e-6  # as a reduced cost
 _NEIGHBOURS = 8
 _ROUTES_PER_ROUND = 40
@@ -61,21 +62,12 @@ class Labeler:
     """Its ng-sets grow as cycles turn up in the LP, and serve every later branch."""
 
     def __init__(self, instance: Instance, profiles: Sequence[Profile], halt: np.ndarray) -> None:
-        self._instance, self._profiles = instance, profiles
+        self._instance, self._profiles, self.halt = instance, profiles, halt
         self._travels = [travel_of(instance, profile.shift) for profile in profiles]
         self.travel: np.ndarray = np.min(self._travels, axis=0)  # from and to the nearest base
         size = len(self.travel)
-        self._work = Workspace(
-            np.zeros(MAX_LABELS, layout.LABEL),
-            np.zeros(MAX_LABELS, layout.SPAN),
-            np.zeros(MAX_LABELS + size * layout.MAX_WAYS, layout.WAITING),
-            np.zeros((size, EXACT), layout.RIVAL),
-            np.zeros(size, np.int64),
-            halt,
-        )
-        self._no_ends = Completions(
-            np.zeros(0, layout.LABEL), np.zeros(size + 1, np.int64), np.full(1, math.inf)
-        )
+        self._work = new_workspace(size, halt)
+        self._no_ends = completions_of(np.zeros(0, layout.LABEL), size, 0, math.inf)
         nearness = (self.travel + self.travel.T)[:, 1:].argsort(axis=1, kind="stable") + 1
         self._kept = np.eye(size, dtype=bool)
         np.put_along_axis(self._kept, nearness[:, :_NEIGHBOURS], True, axis=1)
@@ -84,11 +76,20 @@ class Labeler:
         self._networks: dict[tuple[float, int], tuple[Network, Network]] = {}
         self.effort = 0  # labels of the last exact round
 
+    def twin(self) -> Labeler:
+        """One for another thread, with its own `halt`."""
+        return Labeler(self._instance, self._profiles, np.zeros(1, bool))
+
+    def learn_from(self, other: Labeler) -> None:
+        self._kept |= other._kept
+        self._middle, self._counts_stops = other._middle, self._counts_stops or other._counts_stops
+
     def aim(self, branch: Branch, limit: float) -> None:
         """From now on find the routes that `branch` allows, of a value up to `limit`."""
         if any(known != limit for known, _ in self._networks):
             self._networks.clear()
         self._limit = limit
+        self._legs = np.ones_like(self._kept) if branch.legs is None else branch.legs
         apart, needs = np.eye(len(self._kept), dtype=bool), np.zeros_like(self._kept)
         for one, other in branch.apart:
             apart[one, other] = apart[other, one] = True
@@ -139,7 +140,16 @@ class Labeler:
         chosen = np.union1d(negative[firsts[:_ROUTES_PER_ROUND]], negative[:10])
         return Found(self._routes(labels, chosen), min(0.0, closed.min()))
 
-    def every_route(self, prices: Prices, group: int, most: float, room: int) -> Routes:
+    def useful_legs(self, prices: Prices, group: int, most: float) -> np.ndarray:
+        """Flags on all legs of the routes whose reduced cost in one class is at most `most`."""
+        self._set_prices(prices, group)
+        ends, legs = self._completions(self._backward, -math.inf, EXACT), self._work.is_driven
+        legs[:] = False
+        self._grow(self._forward, ends, EXACT, most)
+        legs[:, 0] = True
+        return legs.copy()
+
+    def every_route(self, prices: Prices, group: int, most: float, room: int, seconds: float) -> Routes:
         """The best route of every set whose reduced cost in one class is at most `most`."""
         self._set_prices(prices, group)
         ends, labels = self._completions(self._backward, -math.inf, EXACT), self._work.labels[:room]
@@ -147,9 +157,9 @@ class Labeler:
         # charge no less, and they hold for the plans as well.
         self._forward.nodes["recalls"] = -1
         table = np.zeros(2 ** math.ceil(math.log2(2 * len(labels))), np.int32)
-        labels = labels[
-            : _count(*list_labels(self._forward, ends, self._work._replace(labels=labels), table, most))
-        ]
+        with _overdue_after(seconds) as is_overdue:
+            work = self._work._replace(labels=labels, is_overdue=is_overdue)
+            labels = labels[: _count(*list_labels(self._forward, ends, work, table, most))]
         chosen = np.flatnonzero(labels["closed"] <= most)
         ranks = labels["closed" if prices.rates[group] else "time"][chosen]
         return self._routes(
@@ -167,6 +177,7 @@ class Labeler:
         for nodes in (self._forward.nodes, self._backward.nodes):
             for name, sets in self._sets.items():
                 nodes[f"{name}_low"], nodes[f"{name}_high"] = sets.T
+        self._forward.successors[:], self._backward.successors[:] = _listed(self._legs), _listed(self._legs.T)
         self._forward.rules["equal_low"], self._forward.rules["equal_high"] = self._equal
 
     def _set_prices(self, prices: Prices, group: int) -> None:
@@ -193,7 +204,7 @@ class Labeler:
             np.array([cut[field] for cut in prices.cuts], bool).reshape(-1, len(self.travel))
             for field in (0, 1)
         )
-        self._forward.tolls[: len(tolls)] = tolls  # the backward network shares them
+        self._forward.tolls[:] = toll_table(tolls)  # the backward network shares them
         for nodes, rules, *_ in (self._forward, self._backward):
             rules["rewarded"], rules["cuts"] = bits @ (tolls < 0), of_cuts.sum()
             nodes["regions"], nodes["cuts"] = of_regions @ prices.regions, of_cuts @ trios
@@ -209,10 +220,11 @@ class Labeler:
         np.fill_diagonal(costs, -BARRED)
         onward, back = costs, (costs + costs.min(axis=0)[:, None]).T  # going back, the price is the origin's
         thinned = []
-        for network, ranked in ((forward, onward), (self._backward, back)):
+        for network, ranked, legs in ((forward, onward, self._legs), (self._backward, back, self._legs.T)):
+            ranked = np.where(legs, ranked, np.inf)
             is_near = ranked <= np.sort(ranked[:, 1:], axis=1)[:, :count][:, -1:]
             is_near[0] = True
-            thinned.append(network._replace(successors=_listed(is_near)))
+            thinned.append(network._replace(successors=_listed(is_near & legs)))
         return thinned[0], thinned[1]
 
     def _meeting_time(self) -> float:
@@ -223,9 +235,7 @@ class Labeler:
         nodes = backward.nodes.copy()
         nodes["latest"] = np.minimum(nodes["latest"], -known_from)
         labels = self._grow(backward._replace(nodes=nodes), self._no_ends, width, math.inf)
-        labels = labels[np.argsort(labels["node"], kind="stable")]
-        starts = np.searchsorted(labels["node"], np.arange(len(nodes) + 1))
-        return Completions(labels, starts, np.full(1, known_from))
+        return completions_of(labels, len(nodes), int(backward.rules["cuts"][0]), known_from)
 
     def _grow(self, network: Network, ends: Completions, width: int, most: float) -> np.ndarray:
         network.rules["counts_stops"] = (
@@ -270,7 +280,18 @@ def load_kernels() -> None:
         1,
         0.0,
     )
-    reduced_costs(labeler.every_route(prices, 0, 9.0, 9), prices)
+    reduced_costs(labeler.every_route(prices, 0, 9.0, 9, 60.0), prices)
+
+
+@contextmanager
+def _overdue_after(seconds: float) -> Iterator[np.ndarray]:
+    flag = np.zeros(1, bool)
+    timer = threading.Timer(max(0.0, seconds), flag.fill, [True])
+    timer.start()
+    try:
+        yield flag
+    finally:
+        timer.cancel()
 
 
 def _count(ending: int, count: int) -> int:

@@ -35,7 +35,7 @@ def forward_network(instance: Instance, profile: Profile, limit: float) -> Netwo
         np.zeros((size, size)),
         np.tile(np.arange(1, size), (size, 1)),
         np.zeros(2 * size),
-        np.zeros(layout.MAX_MARKS),
+        np.zeros((8, 256)),
         np.zeros((size, max(1, *map(len, profile.windows))), layout.WINDOW),
         np.zeros(layout.MAX_WAYS, layout.SPAN),
     )
@@ -78,7 +78,9 @@ def backward_network(forward: Network) -> Network:
     rules["has_speeds"], rules["has_spans"], rules["min_stops"], rules["end_weight"] = False, False, 1, 0
     rules["equal_low"] = rules["equal_high"] = 0
     legs = np.ascontiguousarray((fastest + service).T)
-    return forward._replace(nodes=nodes, rules=rules, legs=legs, arcs=np.zeros_like(legs))
+    return forward._replace(
+        nodes=nodes, rules=rules, legs=legs, arcs=np.zeros_like(legs), successors=forward.successors.copy()
+    )
 
 
 def _intervals(instance: Instance) -> np.ndarray:
