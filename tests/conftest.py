@@ -1,4 +1,5 @@
 import io
+import signal
 import sys
 from contextlib import redirect_stderr, redirect_stdout
 from subprocess import CompletedProcess
@@ -13,6 +14,13 @@ from conpvrp.solving.compiling import compile_everything
 def compiled():
     """So that no test, and no process that one starts, meets the notice of the first compilation."""
     compile_everything()
+
+
+@pytest.fixture(scope="session", autouse=True)
+def ctrl_c_is_heard():
+    """A shell's background job ignores SIGINT, and so would every process that a test starts."""
+    if signal.getsignal(signal.SIGINT) is signal.SIG_IGN:
+        signal.signal(signal.SIGINT, signal.default_int_handler)
 
 
 @pytest.fixture
