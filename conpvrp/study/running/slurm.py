@@ -88,7 +88,7 @@ class _Sender:
         try:
             import submitit
         except ImportError:
-            raise InputError("--slurm needs submitit: pip install 'conpvrp[slurm]'") from None
+            raise InputError("--slurm needs submitit: pip install submitit") from None
         executor: Any = submitit.SlurmExecutor(store.path / "slurm")
         executor.update_parameters(
             job_name="conpvrp",
