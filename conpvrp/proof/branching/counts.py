@@ -43,8 +43,12 @@ class Counts:
         return None
 
     def by_length(self) -> Iterator[Split]:
-        """On the routes with at least so many stops."""
-        lengths = np.unique(self._routes.stops)
+        """On the routes with at least so many stops.
+
+        The number lies midway between two lengths in use, so that neither side escapes by a single stop.
+        """
+        used = np.unique(self._routes.stops)
+        lengths = (np.r_[0, used[:-1]] + used + 1) // 2
         counts = self._shares[0] @ (self._routes.stops[:, None] >= lengths)
         for index in np.argsort(-_doubt(counts, 1)):
             if self._can_split and _doubt(counts[index], 1) > _DOUBT:

@@ -52,7 +52,10 @@ class Routes:
         return len(self.values)
 
     def __getitem__(self, chosen: np.ndarray) -> Routes:
-        return Routes(self.paths[chosen], self.values[chosen], self.profiles[chosen])
+        part = Routes(self.paths[chosen], self.values[chosen], self.profiles[chosen])
+        # Taking these over is much quicker than working them out again.
+        vars(part).update({name: vars(self)[name][chosen] for name in ("sets", "stops") if name in vars(self)})
+        return part
 
     def path(self, row: int) -> list[int]:
         return [node for node in self.paths[row].tolist() if node]
@@ -72,7 +75,8 @@ class Routes:
         return self.sets[:, node // 64] & BITS[node, node // 64] != 0
 
     def meets(self, region: np.ndarray) -> np.ndarray:
-        return (self.sets & set_of(region)).any(axis=1)
+        low, high = set_of(region)
+        return (self.sets[:, 0] & low | self.sets[:, 1] & high) != 0
 
     def visits(self, size: int) -> np.ndarray:
         """How often each route stops at each of `size` nodes."""
