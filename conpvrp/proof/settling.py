@@ -37,7 +37,7 @@ _THINNED_FROM, _LEGS_AGAIN = (
 _CUTS_PER_ROUND = 12
 _FIRST_ROOM, _ROOM_PER_SECOND = 100_000, 1_000_000  # labels for listing routes; a failed try is lost time
 _FIRST_PATIENCE = 1.0  # seconds for the same
-_MOST_LISTED_LEGS = 1500  # among more, the routes are as good as never few enough
+_MOST_LISTED_LEGS = 1500  # among more, the routes of a sum are as good as never few enough
 _TRIES = 10  # splits of each sort that are tried on the LP
 _MOST_CUTS = 150
 _SMALL_MODEL = 600  # columns that the integer solver takes in one bite
@@ -148,7 +148,7 @@ class Settler:
 
     def _list_routes(self, branch: Branch, relaxation: Relaxation) -> Routes | None:
         """Every route that a plan within the cutoff can use, unless they are too many."""
-        if branch.legs is not None and branch.legs.sum() > _MOST_LISTED_LEGS:
+        if self._goal.rate and branch.legs is not None and branch.legs.sum() > _MOST_LISTED_LEGS:
             return None
         findings, slack, began = self._findings, relaxation.slack(self._goal.cutoff), time.monotonic()
         age = began - findings.started
