@@ -4,11 +4,15 @@ A label remembers only the nodes in the ng-set of each later stop, so a route ma
 that it forgot. That relaxes the problem, which keeps every bound true. Labels are settled in order
 of time, so a settled label is never later than a new one. Being ready sooner never hurts, under
 `step` speeds too, since a service can be put off.
+
+Where time has a cost, labels are compared by their rank: the cost so far, and as much of their time as is
+sure to show in the route's end. Waiting can swallow a lead, and a rise in speed can shrink it.
 """
 
 from __future__ import annotations
 
 from conpvrp.kernels.jit import Record, entry, inlined, kernel
+from conpvrp.kernels.traffic import interval_at
 from conpvrp.proof.kernels.layout import DONE, HALTED, OUT_OF_ROOM, RUNAWAY, Completions, Network, Workspace
 from conpvrp.proof.kernels.spans import outdoes
 from conpvrp.proof.kernels.steps import begin, can_complete, closed_cost, move, tolls_of, ways_to
@@ -35,7 +39,7 @@ def grow_labels(
         drop_soonest(work)
         if network.rules[0].has_spans:
             ways_to(network, labels[parent], work.spans[parent], at)
-        _step(network, labels[parent], at, new)
+        _step(network, labels[parent], at, time, new)
         way.soonest = time
         if _is_beaten(network, work, at, new, way, width):
             continue
@@ -83,7 +87,7 @@ def _branch_out(
             break
         for choice in range(ways_to(network, label, work.spans[index], following)):
             way = network.ways[choice]
-            _step(network, label, following, new)
+            _step(network, label, following, way.soonest, new)
             # Most that wait are beaten before their turn, so the full test can wait too.
             if not can_complete(
                 network, ends, following, way, new, most, work.is_driven[label.node, following]
@@ -95,10 +99,15 @@ def _branch_out(
 
 
 @inlined
-def _step(network: Network, label: Record, following: int, new: Record) -> None:
+def _step(network: Network, label: Record, following: int, time: float, new: Record) -> None:
     node = network.nodes[following]
     move(network, label, following, new)
     new.low, new.high = label.low & node.kept_low | node.low, label.high & node.kept_high | node.high
+    new.rank, rules = new.cost, network.rules[0]
+    if rules.end_weight and not rules.has_spans:
+        time = max(time, rules.waits_until)
+        interval = network.intervals[interval_at(network.intervals, time)]
+        new.rank += rules.end_weight * (interval.lasting + interval.lasting_rate * (time - interval.start))
 
 
 @inlined
@@ -112,10 +121,10 @@ def _covers(network: Network, one: Record, other: Record) -> bool:
         and one.stops >= min(other.stops, rules.min_stops)
         and (one.stops <= other.stops or not rules.counts_stops)
         and (one.stops == other.stops or not rules.fees_differ)
-        and one.cost
+        and one.rank
         + tolls_of(network, (one.marks ^ other.marks) & ~(one.marks ^ rules.cuts) & ~rules.rewarded)
         - tolls_of(network, one.marks & ~other.marks & rules.rewarded)
-        <= other.cost
+        <= other.rank
     )
 
 
@@ -128,11 +137,11 @@ def _is_in_time(network: Network, one: Record, other: Record) -> bool:
 @inlined
 def _is_beaten(network: Network, work: Workspace, at: int, new: Record, way: Record, width: int) -> bool:
     count = work.rival_counts[at]
-    if count == width and work.rivals[at, count - 1].cost <= new.cost:
+    if count == width and work.rivals[at, count - 1].rank <= new.rank:
         return True
     for index in range(count):
         rival = work.rivals[at, index]
-        if rival.cost > new.cost:
+        if rival.rank > new.rank:
             break
         if _covers(network, rival, new) and _is_in_time(network, work.spans[rival.label], way):
             return True
@@ -144,13 +153,13 @@ def _admit(network: Network, work: Workspace, at: int, new: Record, width: int) 
     rivals, count = work.rivals, 0
     for index in range(work.rival_counts[at]):
         rival = rivals[at, index]
-        is_covered = rival.cost >= new.cost and _covers(network, new, rival)
+        is_covered = rival.rank >= new.rank and _covers(network, new, rival)
         if not is_covered or not _is_in_time(network, work.spans[new.label], work.spans[rival.label]):
             if count < index:
                 rivals[at, count] = rivals[at, index]
             count += 1
     work.rival_counts[at] = min(count + 1, width)
-    while count and rivals[at, count - 1].cost > new.cost:
+    while count and rivals[at, count - 1].rank > new.rank:
         rivals[at, count] = rivals[at, count - 1]
         count -= 1
     rivals[at, count] = new

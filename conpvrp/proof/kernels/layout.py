@@ -33,7 +33,7 @@ RULES = record(
     ("first_span", SPAN),
     ("late_span", SPAN),  # the beginnings that spare the break
     f8="begin last_begin departure day_length longest limit capacity end_weight least_fee break_from break_by"
-    " break_length",
+    " break_length waits_until",
     i8="equal_low equal_high cuts rewarded",  # labels compare only if they agree on the `equal` nodes
     i4="value_kind min_stops max_stops",
     b1="has_speeds is_step has_spans counts_stops fees_differ",
@@ -44,7 +44,7 @@ LABEL = record(
     i4="parent",
     i2="node stops",
 )
-RIVAL = record(f8="cost load", i8="low high marks", i4="stops label")
+RIVAL = record(f8="rank cost load", i8="low high marks", i4="stops label")
 WAITING = record(f8="time", i4="parent next", u2="way", u1="node stops")
 LINE = record(f8="start rate", i8="count heap_size present free used")  # `rate`: slices per unit of time
 
@@ -81,7 +81,7 @@ class Workspace(NamedTuple):
     heap: np.ndarray
     later: np.ndarray
     slices: np.ndarray
-    rivals: np.ndarray  # per node, by cost: the labels that may still dominate a later one
+    rivals: np.ndarray  # per node, by rank: the labels that may still dominate a later one
     rival_counts: np.ndarray
     is_driven: np.ndarray  # by two nodes: whether a hopeful label took that leg
     is_overdue: np.ndarray  # one flag, which ends a listing as if it had no room

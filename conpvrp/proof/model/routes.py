@@ -54,7 +54,9 @@ class Routes:
     def __getitem__(self, chosen: np.ndarray) -> Routes:
         part = Routes(self.paths[chosen], self.values[chosen], self.profiles[chosen])
         # Taking these over is much quicker than working them out again.
-        vars(part).update({name: vars(self)[name][chosen] for name in ("sets", "stops") if name in vars(self)})
+        vars(part).update(
+            {name: vars(self)[name][chosen] for name in ("sets", "stops") if name in vars(self)}
+        )
         return part
 
     def path(self, row: int) -> list[int]:

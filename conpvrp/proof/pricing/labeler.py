@@ -216,7 +216,9 @@ class Labeler:
             return self._forward, self._backward
         forward, count = self._forward, 7 + width // 2
         span = max(1e-9, forward.nodes["latest"].max())
-        costs = forward.arcs + (forward.legs + forward.nodes["service"]) * max(0.0, forward.fees.max()) / span
+        price_of_time = forward.rules["end_weight"][0] + max(0.0, forward.fees.max()) / span
+        times = forward.legs / forward.intervals["speed"].mean() + forward.nodes["service"]
+        costs = forward.arcs + price_of_time * times
         np.fill_diagonal(costs, -BARRED)
         onward, back = costs, (costs + costs.min(axis=0)[:, None]).T  # going back, the price is the origin's
         thinned = []
@@ -225,7 +227,9 @@ class Labeler:
             is_near = ranked <= np.sort(ranked[:, 1:], axis=1)[:, :count][:, -1:]
             is_near[0] = True
             thinned.append(network._replace(successors=_listed(is_near & legs)))
-        return thinned[0], thinned[1]
+        hopeful = forward.intervals.copy()  # as if all of a lead lasted
+        hopeful["lasting"], hopeful["lasting_rate"] = hopeful["start"], 1
+        return thinned[0]._replace(intervals=hopeful), thinned[1]
 
     def _meeting_time(self) -> float:
         start, end = self._forward.rules["departure"][0], self._forward.nodes["latest"][1:].max()

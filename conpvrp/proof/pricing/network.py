@@ -84,10 +84,19 @@ def backward_network(forward: Network) -> Network:
 
 
 def _intervals(instance: Instance) -> np.ndarray:
+    """At least `lasting_rate` of a lead in time lasts to the end of the route; `lasting` is its integral.
+
+    A leg multiplies a lead by the speed at its start over that at its end, so only rises shrink it.
+    """
     given = interval_table(instance)
-    table = np.zeros(len(given), [*INTERVAL.descr, ("reading", "f8")])
+    table = np.zeros(
+        len(given), INTERVAL.descr + [(it, "f8") for it in ("reading", "lasting", "lasting_rate")]
+    )
     table[list(INTERVAL.names or ())] = given
-    table["reading"][1:] = np.cumsum(np.diff(given["start"]) * given["speed"][:-1])
+    lengths, speeds = np.diff(given["start"]), given["speed"]
+    table["reading"][1:] = np.cumsum(lengths * speeds[:-1])
+    table["lasting_rate"] = np.cumprod(np.r_[np.minimum(speeds[:-1] / speeds[1:], 1), 1][::-1])[::-1]
+    table["lasting"][1:] = np.cumsum(lengths * table["lasting_rate"][:-1])
     return table
 
 
@@ -98,6 +107,8 @@ def _set_windows(network: Network, profile: Profile) -> None:
         if hours:
             network.windows[node, : len(hours)], nodes["window_count"][node] = list(hours), len(hours)
             nodes["opens"][node], nodes["closes"][node] = hours[0][0], hours[-1][1]
+    last_step = network.intervals["start"][-1] if network.rules["is_step"][0] else 0
+    network.rules["waits_until"] = max(last_step, nodes["opens"].max())
 
 
 def _set_loads(network: Network, instance: Instance, shift: Shift) -> None:
