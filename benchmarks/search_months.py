@@ -43,7 +43,13 @@ class Bench:
         )
         plan = json.loads(output)
         first = next((seconds for seconds, value, _ in plan["history"] if value is not None), None)
-        return {"value": plan["value"], "took": plan["seconds"], "first": first, "peak": peak}
+        return {
+            "value": plan["value"],
+            "gap": plan["gap"],
+            "took": plan["seconds"],
+            "first": first,
+            "peak": peak,
+        }
 
     def _file(self, name: str) -> Path | str:
         if not name.startswith("generated"):
@@ -78,8 +84,9 @@ def months(bench: Bench) -> None:
     rows = []
     for name in MONTHS:
         short, full = bench.runs(name, 6), bench.runs(name, 60)
-        rows.append([name, f"{mean(short):,.0f}", f"{mean(full):,.0f}", apart(full), *resources(full)])
-    harness.print_table(["Instance", "6 s", "60 s", "Seeds apart", *RESOURCES], rows)
+        gap = f"{max(run['gap'] for run in full):.1%}"
+        rows.append([name, f"{mean(short):,.0f}", f"{mean(full):,.0f}", apart(full), gap, *resources(full)])
+    harness.print_table(["Instance", "6 s", "60 s", "Seeds apart", "Gap", *RESOURCES], rows)
 
 
 def peers(bench: Bench) -> None:
