@@ -5,7 +5,7 @@ A leg has one piece for each window of its tail and each speed. Its time of leav
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 
@@ -16,6 +16,7 @@ from conpvrp.problem.objective import Objective
 from conpvrp_backends.model import Term
 
 _INTEGRALITY_TOLERANCE = 2e-5  # twice the loosest default among the solvers
+_MOST_PIECES_BY_CHANGES = 2_000_000
 
 
 class FlowFormulation(LayeredFormulation):
@@ -28,6 +29,7 @@ class FlowFormulation(LayeredFormulation):
         self.enter_and_leave_each_visit()
         self.leave_within_the_piece()
         self.time_flows_along_the_legs()
+        self.time_flows_on_either_side_of_a_change()
         self.late_beginners_keep_their_longest_duration()
         self.loads_and_stops_flow_along_the_legs()
         if "max_spread" in self.instance.further_rules:
@@ -75,11 +77,41 @@ class FlowFormulation(LayeredFormulation):
 
     def time_flows_along_the_legs(self) -> None:
         """A service starts no earlier than its vehicle arrives."""
-        arrivals = [
-            (np.swapaxes(rate, 1, 2), np.swapaxes(columns, 1, 2)) for rate, columns in self._arrivals()
-        ]
-        terms = self._starts() + _negated(arrivals)
+        terms = self._starts() + _negated(_by_head(self._arrivals()))
         self.model.add_rows("time", self._axes[:2], terms, lower=0, where=self.clock.serves)
+
+    def time_flows_on_either_side_of_a_change(self) -> None:
+        """A leg is left no sooner than its tail is ready. So too for any rising function of the two times.
+
+        Without these rows a fraction that comes late could lend its time to one that comes early.
+        """
+        changes = [it.start for it in self.instance.speeds[1:]]
+        if self.legs.size * len(changes) > _MOST_PIECES_BY_CHANGES:
+            return
+        for number, change in enumerate(changes, 1):
+            for name, (leaving, ready) in self._rising_functions(change).items():
+                terms = [*leaving, *_negated(_by_head(ready))]
+                self.model.add_rows(
+                    f"{name}_{number}", self._axes[:2], terms, lower=0, where=self.clock.serves
+                )
+
+    def _rising_functions(self, change: float) -> dict[str, tuple[list[Term], list[Term]]]:
+        """By leg: each function at the time of leaving, and a floor on it when the head is ready."""
+        x, delay, left, room = self.legs, self.delay, self.earliest, self._room
+        ready = left + self.driving + self.clock.service[:, None]
+        is_after, is_mostly_after = 1.0 * (left >= change), 1.0 * (ready + room / 2 >= change)
+        chord = np.clip((change - ready) / np.maximum(room, 1e-9), 0, 1)
+        return {
+            "is_after": ([(is_after, x)], [(1.0 * (ready > change - self.clock.grid + TOLERANCE), x)]),
+            "time_before": (
+                [(np.minimum(left, change), x), (1 - is_after, delay)],
+                [(np.minimum(ready, change), x), (chord, delay)],
+            ),
+            "time_after": (
+                [(is_after * (left - change), x), (is_after, delay)],
+                [(is_mostly_after * (ready - change), x), (is_mostly_after, delay)],
+            ),
+        }
 
     def late_beginners_keep_their_longest_duration(self) -> None:
         """With a fixed departure that limit is part of the clock."""
@@ -196,6 +228,10 @@ class FlowFormulation(LayeredFormulation):
         visited = in_layers[:, None] & self.clock.serves
         self.model.add_rows(f"{name}_flows", axes[:2], terms, lower=0, upper=0, where=visited)
         return before
+
+
+def _by_head(terms: Sequence[Term]) -> list[tuple[np.ndarray, np.ndarray]]:
+    return [(np.swapaxes(rate, 1, 2), np.swapaxes(columns, 1, 2)) for rate, columns in terms]
 
 
 def _negated(terms: list[tuple[np.ndarray, np.ndarray]]) -> list[Term]:
